@@ -1,0 +1,68 @@
+"""Checks on settings. Each returns a plain Python value, or says what to pass instead."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+
+def number(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name}={value!r} is not a number; pass an int or a float.")
+    if not abs(value) < 1e300:
+        raise ValueError(f"{name}={value!r} is not allowed; pass a finite number.")
+    return float(value)
+
+
+def whole(name: str, value: Any, least: int, why: str = "") -> int:
+    if number(name, value) != math.floor(value) and not isinstance(value, Integral):
+        raise ValueError(f"{name}={value!r} is not a whole number; round it.")
+    if value < least:
+        reason = f" ({why})" if why else ""
+        raise ValueError(f"{name}={value!r} is too small{reason}; use {name}={least} or more.")
+    return int(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if number(name, value) <= 0:
+        raise ValueError(f"{name}={value!r} is not allowed; use a number above 0.")
+    return float(value)
+
+
+def non_negative(name: str, value: Any) -> float:
+    if number(name, value) < 0:
+        raise ValueError(f"{name}={value!r} is negative; use 0 or more.")
+    return float(value)
+
+
+def probability(name: str, value: Any) -> float:
+    if not 0 < number(name, value) < 1:
+        raise ValueError(
+            f"{name}={value!r} is not allowed; use a probability strictly between 0 and 1, "
+            "written like 0.05 or 0.95."
+        )
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name}={value!r} is not allowed; use True or False.")
+    return bool(value)
+
+
+def first_stage_size(name: str, value: Any) -> int:
+    return whole(name, value, 2, "a variance needs two observations")
+
+
+def seed_or_new(seed: Any) -> int:
+    """The seed as given, or a fresh one that is short enough to type."""
+    if seed is None:
+        return int(np.random.default_rng().integers(10**9))
+    return whole("seed", seed, 0)
+
+
+def instance(name: str, value: Any, kind: type, example: str) -> None:
+    if not isinstance(value, kind):
+        found = f"the class {value.__name__}" if isinstance(value, type) else f"{value!r:.60}"
+        raise TypeError(f"{name} must be something like {example}, but got {found}.")

@@ -1,0 +1,46 @@
+"""A base class whose subclasses are frozen dataclasses without having to say so."""
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, ClassVar
+
+if TYPE_CHECKING:
+    from typing_extensions import dataclass_transform
+else:
+
+    def dataclass_transform(**_):  # only type checkers read it
+        return lambda cls: cls
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+class Frozen:
+    """Annotated class attributes become constructor arguments that cannot change afterwards."""
+
+    _keywords_only: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        own = dict(vars(cls))
+        inherited = dict(getattr(cls, "__dataclass_fields__", {}))
+        dataclass(cls, frozen=True, eq=False, repr=False, kw_only=cls._keywords_only)  # type: ignore[call-overload]
+        # The guards below take over, which leaves a subclass free to add @dataclass(frozen=True).
+        del cls.__setattr__, cls.__delattr__
+        if "__init__" in own:
+            cls.__init__ = own["__init__"]  # type: ignore[method-assign]
+        for field in fields(cls):  # type: ignore[arg-type]
+            if field.name in own and field is inherited.get(field.name):
+                raise TypeError(
+                    f"{cls.__name__}.{field.name} would be ignored without a type; write it like "
+                    f"`{field.name}: {type(own[field.name]).__name__} = {own[field.name]!r}`."
+                )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(
+            f"{type(self).__name__} cannot be changed, so {name} cannot be set. Build a new one. "
+            "In a class of your own, declare settings like `t0: int = 10`, with no __init__, "
+            "and keep working values in local variables."
+        )
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def _fields(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]

@@ -1,0 +1,63 @@
+"""Sample variances of the differences between systems, observation by observation."""
+
+import numpy as np
+
+from rstutor._arrays import Floats, Ints
+
+#: Up to this many systems the whole matrix is kept (8 MB). Beyond, rows are computed on demand.
+_LARGEST_KEPT = 1000
+
+
+class PairedVariances:
+    """S_il², the sample variance of X_ij − X_lj over j, for every pair of systems i and l.
+
+    Call it with a slice for those rows of the matrix. `observations` has a row for each system.
+    """
+
+    def __init__(self, observations: Floats) -> None:
+        self.n = observations.shape[1]
+        self._start(observations)
+
+    def __call__(self, rows: slice) -> Floats:
+        if self._matrix is not None:
+            return self._matrix[rows]
+        # |a − b|² = |a|² + |b|² − 2a·b. A difference lost in rounding is no difference.
+        both = self._squares[rows, None] + self._squares
+        squares: Floats = both - 2 * (self._centred[rows] @ self._centred.T)
+        squares[squares < 1e-13 * both] = 0
+        return squares / (self.n - 1)
+
+    def with_partners(self, partners: Ints) -> Floats:
+        """S_il² for each system i and its own partner l."""
+        if self._matrix is not None:
+            return self._matrix[np.arange(len(partners)), partners]
+        variances: Floats = (self._centred - self._centred[partners]).var(axis=1, ddof=1)
+        return variances
+
+    def keep(self, rows: Ints) -> None:
+        """Forget all systems but these."""
+        if self._matrix is None:
+            self._start(self._centred[rows] + self._means[rows, None])
+        else:
+            self._matrix, self._means = self._matrix[rows][:, rows], self._means[rows]
+
+    def add(self, values: Floats) -> None:
+        """Take in one more observation of each system, by Welford's update."""
+        self.n += 1
+        if self._matrix is None:
+            self._start(np.column_stack([self._centred + self._means[:, None], values]))
+            return
+        surprise = values - self._means
+        self._means = self._means + surprise / self.n
+        news = (surprise[:, None] - surprise) ** 2 / self.n
+        self._matrix = self._matrix * ((self.n - 2) / (self.n - 1)) + news
+
+    def _start(self, observations: Floats) -> None:
+        shifted = observations - observations[:, :1]  # so that a constant row becomes exactly 0
+        centre = shifted.mean(axis=1)
+        self._means: Floats = observations[:, 0] + centre
+        self._centred: Floats = shifted - centre[:, None]
+        self._squares: Floats = (self._centred**2).sum(axis=1)
+        self._matrix: Floats | None = None
+        if len(observations) <= _LARGEST_KEPT:
+            self._matrix = self(slice(None))

@@ -1,0 +1,105 @@
+"""Screening: a system is out when it trails some rival by more than noise can excuse."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from rstutor._arrays import Floats, Ints
+from rstutor.formulas.constants import error_per_rival
+
+#: A matrix with a row and a column for each system, computed some rows at a time.
+PairMatrix: TypeAlias = Callable[[slice], Floats]
+
+#: The most pairs held at once. All pairs of 10,000 systems would take 800 MB an array.
+_PAIRS_AT_ONCE = 2**16
+
+
+class Rivals(NamedTuple):
+    """For each system, the better-looking rival that comes closest to screening it out.
+
+    A system that trails nobody is its own rival, with a gap and an allowance of 0.
+    """
+
+    by: Ints
+    gaps: Floats
+    allowances: Floats
+
+
+def closest_rivals(losses: Floats, allowances: PairMatrix) -> Rivals:
+    """Compare every pair. System i is out if its gap is larger than its allowance."""
+    k = len(losses)
+    found = Rivals(np.arange(k), np.zeros(k), np.zeros(k))
+    for rows in row_blocks(k):
+        gaps, allowed = losses[rows, None] - losses, allowances(rows)
+        by = np.where(gaps > 0, gaps - allowed, -np.inf).argmax(axis=1)
+        (trailing,) = np.nonzero(losses[rows] > losses[by])
+        by, at = by[trailing], rows.start + trailing
+        found.by[at], found.gaps[at] = by, gaps[trailing, by]
+        found.allowances[at] = allowed[trailing, by]
+    return found
+
+
+def anyone_out(losses: Floats, allowances: PairMatrix) -> bool:
+    """The verdict of `closest_rivals` without its details, for the many rounds that change none."""
+    for rows in row_blocks(len(losses)):
+        if (losses[rows, None] - losses > allowances(rows)).any():
+            return True
+    return False
+
+
+def deadlocked(losses: Floats, allowances: PairMatrix) -> bool:
+    """Whether all systems tie exactly with no allowance left, so that screening can never end."""
+    if losses[0] != losses[-1] or np.ptp(losses):
+        return False
+    return not any(allowances(rows).any() for rows in row_blocks(len(losses)))
+
+
+def row_blocks(k: int) -> list[slice]:
+    height = max(1, _PAIRS_AT_ONCE // k)
+    return [slice(start, start + height) for start in range(0, k, height)]
+
+
+def screening_quantile(alpha: float, k: int, nu: int, paired: bool = False) -> float:
+    """Student's t at (1 − α)^(1/(k−1)), on ν degrees of freedom.
+
+    Common random numbers make the comparisons dependent, so paired data use Bonferroni's
+    1 − α/(k−1).
+    """
+    tail = alpha / max(k - 1, 1) if paired else error_per_rival(alpha, k)
+    return float(-special.stdtrit(nu, tail))
+
+
+def independent_errors(variances: Floats, counts: Ints) -> PairMatrix:
+    """The variance of ȳ_i − ȳ_j for independent systems: s_i²/T_i + s_j²/T_j."""
+    errors = variances / counts
+    return lambda rows: errors[rows, None] + errors
+
+
+def t_allowances(errors: PairMatrix, t: float, delta: float) -> PairMatrix:
+    """max(0, W_ij − δ), where W_ij is t standard errors of ȳ_i − ȳ_j.
+
+    References
+    ----------
+    Nelson, Swann, Goldsman and Song (2001), Simple procedures for selecting the best simulated
+    system when the number of alternatives is large.
+    """
+    return lambda rows: np.maximum(0, t * np.sqrt(errors(rows)) - delta)
+
+
+def kn_constant(alpha: float, k: int, n: int) -> float:
+    """KN's h² = 2η(n − 1), with η = ½[(2α/(k−1))^(−2/(n−1)) − 1] and n observations behind S²."""
+    eta = ((2 * alpha / max(k - 1, 1)) ** (-2 / (n - 1)) - 1) / 2
+    return max(0.0, float(2 * eta * (n - 1)))
+
+
+def triangle_allowances(variances: PairMatrix, h2: float, delta: float, r: int) -> PairMatrix:
+    """KN's W_il(r) = max(0, (δ/2r)·(h²·S_il²/δ² − r)), multiplied out.
+
+    References
+    ----------
+    Kim and Nelson (2001), A fully sequential procedure for indifference-zone selection in
+    simulation.
+    """
+    return lambda rows: np.maximum(0, variances(rows) * (h2 / (2 * r * delta)) - delta / 2)

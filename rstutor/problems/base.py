@@ -1,0 +1,123 @@
+"""What every problem has: systems, a direction, and perhaps a known truth."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from rstutor import _checks as check
+from rstutor._arrays import LARGEST_VALUE, Floats, Ints, floats, ints
+from rstutor._text import count
+
+
+class Stream(ABC):
+    """The observations of a problem under one seed. Observation j of system i never changes."""
+
+    #: Whether each observation is costly and may fail, so that it is taken and kept by itself.
+    one_by_one = False
+
+    @abstractmethod
+    def draw(self, systems: Ints, starts: Ints, counts: Ints) -> Floats:
+        """`counts[i]` observations of `systems[i]` from number `starts[i]`, system after system."""
+
+    def each(self, system: int, start: int, n: int) -> Iterator[float]:
+        yield from self.draw(ints([system]), ints([start]), ints([n])).tolist()
+
+
+class Problem(ABC):
+    """Systems numbered from 0, and which way is better."""
+
+    def __init__(
+        self,
+        n_systems: int,
+        maximize: bool,
+        names: Iterable[Any] | None = None,
+        true_means: Any = None,
+    ) -> None:
+        self.n_systems = n_systems
+        self.maximize = check.flag("maximize", maximize)
+        self.names = None if names is None else _distinct_names(names, n_systems)
+        self._means = None if true_means is None else numbers("true_means", true_means, n_systems)
+
+    @abstractmethod
+    def _stream(self, seed: int, crn: bool) -> Stream: ...
+
+    def _settings(self) -> dict[str, Any]:
+        """What a log records, so that a run is not resumed on another problem."""
+        return {}
+
+    def _available(self) -> Ints | None:
+        """How many observations each system can give, if there is a limit."""
+        return None
+
+    def _check_resumable(self, observed: dict[int, list[float]]) -> None:  # noqa: B027
+        """Refuse earlier observations that cannot have come from this problem."""
+
+    @property
+    def _knows_truth(self) -> bool:
+        return self._means is not None
+
+    @property
+    def true_means(self) -> Floats | None:
+        """Every system's true mean, or None if they are unknown."""
+        return self._means
+
+    def true_mean(self, systems: Any) -> Floats:
+        """The true mean of one system, or of each in a list."""
+        if self._means is None:
+            raise ValueError("This problem's true means are unknown; build it with true_means=.")
+        means: Floats = self._means[systems]
+        return means
+
+    def true_variance(self, systems: Any) -> Floats | None:
+        """The variance of one observation of each system, or None if it is unknown."""
+        return None
+
+    def true_rank(self, system: int) -> int:
+        """1 for the best system. Systems with equal true means share the better rank."""
+        mine, everyone = self.true_mean(system), self.true_mean(slice(None))
+        return 1 + int((everyone > mine if self.maximize else everyone < mine).sum())
+
+    def _best_mean(self) -> float:
+        means = self.true_mean(slice(None))
+        return float(means.max() if self.maximize else means.min())
+
+    def __repr__(self) -> str:
+        goal = "larger" if self.maximize else "smaller"
+        return f"<{type(self).__name__}: {count(self.n_systems, 'system')}, {goal} is better>"
+
+
+def numbers(name: str, given: Any, n: int | None = None) -> Floats:
+    """One finite number for each system. If `n` is known, a single number stands for all."""
+    try:
+        values = floats(np.array(given))
+    except (TypeError, ValueError):
+        raise TypeError(f"{name}={given!r:.60} is not allowed; pass a list of numbers.") from None
+    if n is not None and np.ndim(given) == 0:
+        values = floats(np.repeat(values, n))
+    if len(values) == 0:
+        raise ValueError(f"{name} is empty; give a number for at least one system.")
+    if n is not None and len(values) != n:
+        raise ValueError(f"{name} has {len(values)} values for {n} systems; give one for each.")
+    if not (usable := np.abs(values) < LARGEST_VALUE / 1e10).all():
+        i = usable.argmin()
+        raise ValueError(f"{name}[{i}] is {values[i]}; use a finite number below 1e90 in size.")
+    return values
+
+
+def fingerprint(*arrays: Any) -> str:
+    """Tells one set of parameters from another without printing them."""
+    return hashlib.sha256(b"".join(np.asarray(a, "<f8").tobytes() for a in arrays)).hexdigest()[:16]
+
+
+def _distinct_names(given: Iterable[Any], n: int) -> list[str]:
+    names = [str(name) for name in given]
+    if len(names) != n:
+        raise ValueError(f"names has {len(names)} entries for {n} systems; give one for each.")
+    name, times = Counter(names).most_common(1)[0]
+    if times > 1:
+        raise ValueError(f"{times} systems are named {name!r}; give each a name of its own.")
+    return names

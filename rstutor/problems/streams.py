@@ -1,0 +1,118 @@
+"""Random streams in which observation j of system i depends only on the seed, i and j.
+
+Philox is a counter-based generator: it can jump straight to any place in its output. System i
+owns the counters whose third word is i, and every observation uses the same number of uniforms,
+so the place of observation j is known without drawing those before it.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from rstutor._arrays import Floats, Ints
+from rstutor.problems.base import Problem, Stream
+
+_PROCEDURE, _OBSERVATIONS, _USER, _REPLICATIONS = range(4)
+_UNIFORMS_AT_ONCE = 2**15  # small enough to stay in the processor's cache
+_READ_AHEAD = 64
+
+
+def procedure_rng(seed: int) -> np.random.Generator:
+    """The stream of a procedure's own random choices."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_PROCEDURE,)))
+
+
+def observation_rng(seed: int, system: int, j: int) -> np.random.Generator:
+    """A generator for a user's simulator, to make one observation with."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_USER, system, j)))
+
+
+def replication_seed(seed: int, replication: int) -> int:
+    """The seed of one run in a study. It fits a float exactly, so spreadsheets keep it."""
+    sequence = np.random.SeedSequence(seed, spawn_key=(_REPLICATIONS, replication))
+    return int(sequence.generate_state(1, np.uint64)[0]) >> 15
+
+
+class UniformProblem(Problem):
+    """A problem that turns a fixed number of uniforms into each observation."""
+
+    _uniforms_each = 1
+
+    @abstractmethod
+    def _observe(self, systems: Ints, uniforms: Floats) -> Floats:
+        """One observation for each row of uniforms on (0, 1), which it may overwrite."""
+
+    def _stream(self, seed: int, crn: bool) -> Stream:
+        return UniformStream(self, seed, crn)
+
+
+class UniformStream(Stream):
+    def __init__(self, problem: UniformProblem, seed: int, crn: bool) -> None:
+        self._problem, self._crn = problem, crn
+        self._bits = np.random.Philox(np.random.SeedSequence(seed, spawn_key=(_OBSERVATIONS,)))
+        self._rng = np.random.Generator(self._bits)
+        self._place: Any = self._bits.state
+        self._place["state"] = {"key": self._place["state"]["key"].tolist(), "counter": None}
+        self._place["buffer"] = [0] * 4
+        # Observations drawn ahead: their systems, the number of the first, and a row a round.
+        self._ahead: tuple[Ints, int, Floats] | None = None
+
+    def draw(self, systems: Ints, starts: Ints, counts: Ints) -> Floats:
+        wanted, firsts = counts.tolist(), starts.tolist()
+        if 1 < len(wanted) == wanted.count(1) == firsts.count(firsts[0]):
+            return self._next_round(systems, firsts[0])
+        return self._simulate(systems.tolist(), firsts, wanted)
+
+    def _next_round(self, systems: Ints, j: int) -> Floats:
+        """Observation j of each system. Sequential procedures will ask for j + 1 next."""
+        if self._ahead is not None:
+            known, first, rounds = self._ahead
+            if 0 <= j - first < len(rounds):
+                if systems is known:
+                    return rounds[j - first]  # type: ignore[no-any-return]
+                columns = known.searchsorted(systems)
+                if (known.take(columns, mode="clip") == systems).all():
+                    self._ahead = (systems, first, rounds[:, columns])
+                    return self._next_round(systems, j)
+        k, n = len(systems), max(1, _READ_AHEAD // self._problem._uniforms_each)
+        values = self._simulate(systems.tolist(), [j] * k, [n] * k)
+        self._ahead = (systems, j, values.reshape(k, n).T)
+        return self._next_round(systems, j)
+
+    def _simulate(self, systems: list[int], starts: list[int], counts: list[int]) -> Floats:
+        width, results = self._problem._uniforms_each, []
+        for batch in _batches(systems, starts, counts, max(1, _UNIFORMS_AT_ONCE // width)):
+            owners, _, sizes = zip(*batch)
+            uniforms, row = np.empty((sum(sizes), width)), 0
+            for system, start, n in batch:
+                self._jump(0 if self._crn else system, start * width)
+                self._rng.random(out=uniforms[row : row + n])
+                row += n
+            np.maximum(uniforms, 2.0**-54, out=uniforms)  # 0 has no logarithm or normal quantile
+            results.append(self._problem._observe(np.array(owners).repeat(sizes), uniforms))
+        return results[0] if len(results) == 1 else np.concatenate(results)
+
+    def _jump(self, system: int, place: int) -> None:
+        self._place["state"]["counter"] = [place // 4, 0, system, 0]  # four numbers a count
+        self._bits.state = self._place
+        if place % 4:
+            self._bits.random_raw(place % 4)
+
+
+def _batches(
+    systems: list[int], starts: list[int], counts: list[int], most: int
+) -> Iterator[list[tuple[int, int, int]]]:
+    """The request in batches of at most `most` observations."""
+    batch, room = [], most
+    for system, start, n in zip(systems, starts, counts):
+        while n >= room:
+            batch.append((system, start, room))
+            yield batch
+            batch, start, n, room = [], start + room, n - room, most
+        if n:
+            batch.append((system, start, n))
+            room -= n
+    if batch:
+        yield batch

@@ -1,0 +1,1 @@
+"""The runner, the stages that procedures share, and one procedure a file."""

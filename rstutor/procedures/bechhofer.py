@@ -1,0 +1,52 @@
+"""Bechhofer's single-stage procedure."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from rstutor import _checks as check
+from rstutor._arrays import Ints
+from rstutor.formulas.constants import bechhofer_constant
+from rstutor.procedures.base import Procedure
+from rstutor.procedures.simulator import Simulator
+from rstutor.procedures.stages import second_stage, size_fields
+from rstutor.trace.events import Event, SizeComputed
+
+
+class Bechhofer(Procedure):
+    """With the standard deviation known, one stage of the same size for all is enough.
+
+    Assumes independent normal observations whose standard deviation is `sigma`; if they differ,
+    pass the largest. If the best system leads by at least δ, it is selected with probability at
+    least 1 − α.
+
+    References
+    ----------
+    Bechhofer (1954), A single-sample multiple decision procedure for ranking means of normal
+    populations with known variances.
+    """
+
+    sigma: float
+    delta: float
+    alpha: float = 0.05
+
+    pseudocode = (
+        ("N = ⌈(h·σ/δ)²⌉", "Single stage"),
+        ("Take N observations of each system", "Single stage", "sampled"),
+        ("Select the best mean", "", "selected"),
+    )
+    _rules: ClassVar[dict[str, Any]] = {"sigma": check.positive}
+    _needs_independence = True
+
+    def stages(self, sim: Simulator) -> Iterator[Event]:
+        yield from second_stage(sim, self.sizes(sim, sim.systems), "Single stage")
+        yield self.select(sim, sim.systems)
+
+    def sizes(self, sim: Simulator, systems: Ints) -> SizeComputed:
+        k = len(systems)
+        h, variances = bechhofer_constant(k, 1 - self.alpha), np.full(k, self.sigma * self.sigma)
+        return SizeComputed(
+            *size_fields(systems, variances, h, self.delta, np.ones_like(systems)),
+            {"k": k, "confidence": 1 - self.alpha},
+        )

@@ -1,0 +1,116 @@
+"""The four-stage approach, for problems with too many systems to sample them all."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, ClassVar
+
+from rstutor import _checks as check
+from rstutor._arrays import Ints
+from rstutor.formulas.allocation import ocba_shares, rounded_extras
+from rstutor.procedures import stages as step
+from rstutor.procedures.base import Procedure, check_budget
+from rstutor.procedures.ordinal import SUBSET_RULES, check_draw, check_shortlist
+from rstutor.procedures.simulator import Simulator
+from rstutor.trace import events as ev
+
+
+class FourStage(Procedure):
+    """Ordinal optimization, then OCBA, then subset selection, then Rinott.
+
+    Assumes independent, roughly normal observations. It is a heuristic: the last two stages aim
+    to come within δ of the best system *that reached them*, which need not be near the top of all.
+
+    Parameters
+    ----------
+    t0 : first observations of each system drawn.
+    budget : OCBA rounds stop once the systems now in G hold this many observations.
+    g, k : the sizes of the random subset G and of its best part G′.
+    increment : Δ, what each round adds to the total that OCBA splits.
+    delta : the indifference zone.
+    alpha2, alpha3 : the error probabilities of screening and of Rinott's stage.
+    min_rounds : OCBA rounds to run even if the budget is already met.
+
+    References
+    ----------
+    Almomani and Abdul Rahman, An adequate choice of initial sample size for selection approach.
+    """
+
+    t0: int = 10
+    budget: int = 1300
+    g: int = 50
+    k: int = 10
+    increment: int = 20
+    delta: float = 0.05
+    alpha2: float = 0.005
+    alpha3: float = 0.005
+    min_rounds: int = 0
+
+    pseudocode = (
+        ("Draw G, g systems, at random; sample each t0 times", "Ordinal optimization"),
+        ("Rank G by sample mean; G′ is its best k", "Ordinal optimization", "ranked"),
+        ("While Σ T_i over G is below the budget B:", "OCBA"),
+        ("  keep G′ and draw g − k others", "OCBA", "subset_drawn"),
+        ("  split g·t0 + l·Δ over G by OCBA", "OCBA", "allocated"),
+        ("  sample: t0 if new, or up to the target", "OCBA", "sampled"),
+        ("  rank G; G′ is its best k", "OCBA", "ranked"),
+        ("Screen G′: drop i if a gap passes its allowance", "Screening"),
+        ("Compute N_i and sample each survivor up to it", "Rinott"),
+        ("Select the best mean", "", "selected"),
+    )
+    _rules: ClassVar[dict[str, Any]] = SUBSET_RULES | {
+        "alpha2": check.probability,
+        "alpha3": check.probability,
+        "min_rounds": partial(check.whole, least=0),
+    }
+    _needs_independence = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_shortlist(self.g, self.k)
+        check_budget(self.budget, self.g, self.t0)
+
+    def stages(self, sim: Simulator) -> Iterator[ev.Event]:
+        ranking = yield from step.ordinal_stage(sim, self.g, self.k, self.t0, self.delta)
+        yield from self._ocba_rounds(sim, ranking)
+        survivors = yield from step.screening_stage(self.screen(sim, sim.contenders), sim)
+        if len(survivors) > 1:
+            yield from step.second_stage(sim, self.sizes(sim, survivors))
+        yield self.select(sim, survivors)
+
+    def _ocba_rounds(self, sim: Simulator, ranking: ev.Ranked) -> Iterator[ev.Event]:
+        yield ev.StageStarted("OCBA", "Swap in new systems, and sample where it matters most.")
+        G, rounds = ranking.systems, 0
+        while True:
+            spent = int(sim.counts(G).sum())
+            yield (rule := ev.BudgetChecked(spent, self.budget, rounds, self.min_rounds))
+            if rule.stop:
+                return
+            rounds += 1
+            yield (drawn := sim.draw(self.g - self.k, keep=ranking.systems[: self.k]))
+            yield from step.first_look(sim, drawn.systems[sim.counts(drawn.systems) == 0], self.t0)
+            G = sim.contenders
+            total = self.g * self.t0 + rounds * self.increment
+            yield from step.spend(sim, self.allocate(sim, G, total))
+            yield (ranking := step.rank(sim, G, self.k))
+
+    def allocate(self, sim: Simulator, systems: Ints, total: int) -> ev.Allocated:
+        """Split `total` by OCBA's shares, and top up whoever is below target."""
+        shares = ocba_shares(sim.losses(systems), sim.variances(systems))
+        extras = rounded_extras(shares, sim.counts(systems), total)
+        return ev.Allocated(systems, extras, shares, total, "ocba_rounded")
+
+    def screen(self, sim: Simulator, systems: Ints) -> ev.ScreenedOut:
+        """Screen G′, with t set for all g systems."""
+        return step.t_screen(
+            sim, systems, alpha=self.alpha2 / 2, k=self.g, nu=self.t0 - 1, delta=self.delta
+        )
+
+    def sizes(self, sim: Simulator, systems: Ints) -> ev.SizeComputed:
+        """Rinott's N_i, with h set for the survivors alone."""
+        confidence = 1 - self.alpha3 / 2
+        return step.rinott_sizes(
+            sim, systems, k=len(systems), confidence=confidence, t0=self.t0, delta=self.delta
+        )
+
+    def _check_fit(self, n_systems: int) -> None:
+        check_draw(self.g, n_systems)

@@ -1,0 +1,63 @@
+"""Kim and Nelson's fully sequential procedure."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from rstutor._arrays import Ints
+from rstutor.formulas import screening
+from rstutor.formulas.paired import PairedVariances
+from rstutor.procedures.base import IndifferenceZone
+from rstutor.procedures.simulator import Simulator
+from rstutor.procedures.stages import FIRST_STAGE, first_stage, paired_variances, screened_out
+from rstutor.trace.events import Event, Note, StageStarted
+
+
+class KN(IndifferenceZone):
+    """Sample the survivors one round at a time, and drop each as soon as it is clearly behind.
+
+    Assumes normal observations; variances may differ, and common random numbers help. If the best
+    system leads by at least δ, it is selected with probability at least 1 − α.
+
+    References
+    ----------
+    Kim and Nelson (2001), A fully sequential procedure for indifference-zone selection in
+    simulation.
+    """
+
+    pseudocode = (
+        FIRST_STAGE,
+        ("S_il² = variance of the differences; r = t0", "Elimination"),
+        ("Drop i if its gap to some l passes W_il(r)", "Elimination", "screened_out"),
+        ("If several survive, sample each once more; repeat", "Elimination", "sampled"),
+        ("Select the survivor", "", "selected"),
+    )
+    _updates_variances: ClassVar[bool] = False
+
+    def stages(self, sim: Simulator) -> Iterator[Event]:
+        yield from first_stage(sim, self.t0, self.delta)
+        yield StageStarted("Elimination", "Narrow the allowance each round until one is left.")
+        survivors, r = sim.systems, self.t0
+        S2 = paired_variances(sim, survivors)
+        while len(survivors) > 1:
+            h2 = screening.kn_constant(self.alpha, sim.n_systems, S2.n)
+            W = screening.triangle_allowances(S2, h2, self.delta, r)
+            losses = sim.losses(survivors)
+            if screening.anyone_out(losses, W):
+                rivals = screening.closest_rivals(losses, W)
+                constants = {"h2": h2, "delta": self.delta, "r": r}
+                yield screened_out(survivors, rivals, "triangle", constants, S2)
+                survivors = _narrow(S2, survivors, sim.contenders)
+            elif screening.deadlocked(losses, W):
+                yield Note("The survivors tie exactly and no allowance is left, so any will do.")
+                break
+            else:
+                yield (new := sim.sample(survivors, 1))
+                r += 1
+                if self._updates_variances:
+                    S2.add(new.values)
+        yield self.select(sim, survivors)
+
+
+def _narrow(variances: PairedVariances, before: Ints, after: Ints) -> Ints:
+    variances.keep(before.searchsorted(after))
+    return after

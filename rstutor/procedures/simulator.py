@@ -1,0 +1,147 @@
+"""What a procedure works with: it samples, and reads the statistics so far."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rstutor._arrays import Floats, Ints, floats, ints
+from rstutor._text import count
+from rstutor.problems.streams import procedure_rng
+from rstutor.procedures.sampler import Sampler
+from rstutor.trace.errors import SampleLimitError
+from rstutor.trace.events import Event, Sampled, SubsetDrawn
+from rstutor.trace.log import EventLog
+from rstutor.trace.logfile import check_event
+from rstutor.trace.state import State
+
+
+class Simulator:
+    """The `sim` that `Procedure.stages` receives.
+
+    Nothing changes until an event is yielded: after ``yield sim.sample(systems, 10)``, the means
+    and variances include the new observations. Methods that take `systems` take a list of indices
+    and return an array in the same order.
+
+    Attributes
+    ----------
+    n_systems, maximize : from the problem.
+    crn : whether the systems share common random numbers.
+    """
+
+    def __init__(self, log: EventLog, sampler: Sampler, max_samples: int) -> None:
+        self.n_systems = log.header.n_systems
+        self.maximize = log.header.maximize
+        self.crn = log.header.crn
+        self._log, self._sampler, self._max_samples = log, sampler, max_samples
+        self._state = State()
+        self._unlogged: Sampled | None = None
+        self._checked: Ints | None = None
+        #: In an audit, the random draws of the log under audit.
+        self._given_draws: Iterator[Ints] = iter(())
+
+    @cached_property
+    def systems(self) -> Ints:
+        """Every system of the problem: 0, 1, …, n_systems − 1."""
+        self._afford(self.n_systems)
+        return ints(np.arange(self.n_systems))
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The stream for the procedure's own random choices."""
+        return procedure_rng(self._log.header.seed)
+
+    @property
+    def contenders(self) -> Ints:
+        """The systems that have been sampled and can still be selected."""
+        return self._state.contenders
+
+    @property
+    def total_samples(self) -> int:
+        return self._state.total_samples
+
+    def counts(self, systems: Any) -> Ints:
+        """T_i, the number of observations of each system."""
+        return self._state.counts(systems)
+
+    def means(self, systems: Any) -> Floats:
+        """ȳ_i, over all of each system's observations."""
+        return self._state.means(systems)
+
+    def variances(self, systems: Any) -> Floats:
+        """s_i², with the divisor T_i − 1."""
+        return self._state.variances(systems)
+
+    def losses(self, systems: Any) -> Floats:
+        """The means, negated if the problem maximises, so that smaller is always better."""
+        means = self._state.means(systems)
+        return -means if self.maximize else means
+
+    def observations(self, system: int) -> Floats:
+        """One system's observations, in the order taken."""
+        values = self._log._by_system().get(int(system), [])
+        return floats(values[len(values) - int(self.counts(int(system))) :])
+
+    def sample(self, systems: Any, counts: Any) -> Sampled:
+        """Take `counts` more observations of each system: one number for all, or one for each."""
+        if self._unlogged is not None:
+            raise RuntimeError("The last sample was never yielded; write `yield sim.sample(...)`.")
+        systems, counts, total = self._request(systems, counts)
+        if total == 0:
+            return Sampled(systems, counts, floats([]))
+        self._afford(total)
+        self._unlogged = self._sampler.take(systems, self._state._taken(systems), counts)
+        return self._unlogged
+
+    def draw(self, n: int, keep: Any = ()) -> SubsetDrawn:
+        """Draw n systems at random, without replacement, from all but those to `keep`."""
+        keep = ints(keep)
+        if (given := next(self._given_draws, None)) is not None and len(given) == n:
+            return SubsetDrawn(given, keep)
+        self._afford(n)
+        # Draw places in the list of the others, then step each over the kept systems below it.
+        places = np.sort(self.rng.choice(self.n_systems - len(keep), n, replace=False))
+        others_below = np.sort(keep) - np.arange(len(keep))
+        return SubsetDrawn(places + others_below.searchsorted(places, side="right"), keep)
+
+    def _request(self, systems: Any, counts: Any) -> tuple[Ints, Ints, int]:
+        """The checked systems and counts, less those with nothing to take, and their total."""
+        if systems is not self._checked:
+            systems = ints(systems)
+            listed = systems.tolist()
+            if listed and not 0 <= min(listed) <= max(listed) < self.n_systems:
+                raise ValueError(f"Cannot sample {systems}: use 0 to {self.n_systems - 1}.")
+            if len(set(listed)) < len(listed):
+                raise ValueError("sim.sample got a system twice; list it once, with a larger count.")
+            self._checked = systems
+        if type(counts) is int and 0 < counts < 2**62:
+            return systems, np.full(len(systems), counts), counts * len(systems)
+        counts = ints(counts).repeat(len(systems)) if np.ndim(counts) == 0 else ints(counts)
+        if len(counts) != len(systems):
+            raise ValueError(f"Got {len(counts)} counts for {len(systems)} systems; give one each.")
+        (some,) = counts.nonzero()
+        wanted = counts[some].tolist()
+        if min(wanted, default=0) < 0:
+            raise ValueError(f"Cannot take {min(wanted)} samples; use max(0, wanted - taken).")
+        return systems[some], counts[some], sum(wanted)
+
+    def _afford(self, more: int) -> None:
+        if self.total_samples + more > self._max_samples:
+            raise SampleLimitError(
+                f"The next step needs at least {count(more, 'more observation')} after "
+                f"{self.total_samples:,}, which passes max_samples={self._max_samples:,}. "
+                "Raise max_samples, or ask for less: a wider delta, a larger t0 if it is tiny, "
+                "or fewer systems."
+            )
+
+    def _record(self, event: Event) -> None:
+        """Make an event part of the run. This is the only way that the state changes."""
+        if event is not self._unlogged:
+            if isinstance(event, Sampled):
+                raise TypeError("Observations must come from `yield sim.sample(systems, counts)`.")
+            check_event(event, self.n_systems)
+        self._log._events.append(event)
+        if event is self._unlogged:
+            self._unlogged = None
+        self._state._apply(event)

@@ -1,0 +1,44 @@
+"""Subset selection."""
+
+from collections.abc import Iterator
+
+from rstutor._arrays import Ints
+from rstutor.procedures.base import Procedure
+from rstutor.procedures.simulator import Simulator
+from rstutor.procedures.stages import FIRST_STAGE, first_stage, screening_stage, t_screen
+from rstutor.trace.events import Event, ScreenedOut
+
+
+class SubsetSelection(Procedure):
+    """Sample once, and keep every system that could still be the best. See `run.subset`.
+
+    Assumes normal observations; variances may differ. The subset holds the best system with
+    probability at least 1 − α. With `delta` above 0 the subset is smaller, but the promise then
+    holds only if the best leads by δ. Under common random numbers it uses paired differences.
+
+    References
+    ----------
+    Nelson, Swann, Goldsman and Song (2001), Simple procedures for selecting the best simulated
+    system when the number of alternatives is large.
+    """
+
+    t0: int = 10
+    alpha: float = 0.05
+    delta: float = 0
+
+    pseudocode = (
+        FIRST_STAGE,
+        ("Drop i if its gap to some j passes max(0, W_ij − δ)", "Screening"),
+        ("Report the survivors and their best mean", "", "selected"),
+    )
+
+    def stages(self, sim: Simulator) -> Iterator[Event]:
+        yield from first_stage(sim, self.t0, self.delta)
+        survivors = yield from screening_stage(self.screen(sim, sim.systems), sim)
+        yield self.select(sim, survivors)
+
+    def screen(self, sim: Simulator, systems: Ints) -> ScreenedOut:
+        nu = int(sim.counts(systems).min()) - 1
+        return t_screen(
+            sim, systems, alpha=self.alpha, k=len(systems), nu=nu, delta=self.delta, paired=sim.crn
+        )

@@ -1,0 +1,1 @@
+"""Events, the state that they build, the log and its file."""

@@ -1,0 +1,33 @@
+"""Writing a log while its run goes on, so that a killed run can be resumed."""
+
+from pathlib import Path
+
+from rstutor._files import PathLike
+from rstutor.trace.events import Event, Sampled
+from rstutor.trace.log import EventLog
+from rstutor.trace.logfile import line_of
+
+
+class Journal:
+    """Appends to a file that starts with `earlier`, the events of the run being resumed.
+
+    Observations are added as they are made, so a batch may be spread over many lines until
+    `close` rewrites the file.
+    """
+
+    def __init__(self, path: PathLike, earlier: EventLog) -> None:
+        earlier.save(path)
+        self._path = Path(path).resolve()
+        self._file = self._path.open("a", encoding="utf-8", newline="")
+        self._already_there = sum(not isinstance(event, Sampled) for event in earlier)
+
+    def add(self, event: Event) -> None:
+        if self._already_there and not isinstance(event, Sampled):
+            self._already_there -= 1
+            return
+        self._file.write(line_of(event._record()))
+        self._file.flush()
+
+    def close(self, log: EventLog) -> None:
+        self._file.close()
+        log.save(self._path)
