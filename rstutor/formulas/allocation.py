@@ -26,7 +26,7 @@ def ocba_shares(losses: Floats, variances: Floats) -> Floats:
     Chen, Lin, Yücesan and Chick (2000), Simulation budget allocation for further enhancing the
     efficiency of ordinal optimization.
     """
-    if len(losses) == 1 or not variances.any():
+    if len(losses) == 1 or not np.count_nonzero(variances):
         return equal_shares(len(losses))
     b = losses.argmin()
     d = _relative(losses - losses[b], _TINY_GAP)
@@ -80,18 +80,18 @@ def exact_extras(shares: Floats, counts: Ints, total: int, favourite: int) -> In
     A system above its target is frozen, and the others share what is left, until none is above.
     Targets are rounded down, and the remainder goes to the system at index `favourite`.
     """
-    free = np.ones(len(shares), dtype=bool)
-    extras = np.zeros_like(counts)
-    increment = total - counts.sum()
-    while free.any():
-        left = increment + counts @ free
-        wanted = (shares * free * (left / (shares @ free))).astype(np.int64) - counts
-        over = free & (wanted < 0)
-        if not over.any():
-            extras = wanted * free
+    increment = left = total - int(counts.sum())
+    shares, held = shares.copy(), counts.copy()  # both become 0 for a frozen system
+    while (share_left := shares.sum()) > 0:
+        extras = (shares * ((increment + held.sum()) / share_left)).astype(np.int64) - held
+        (over,) = (extras < 0).nonzero()
+        if len(over) == 0:
+            left -= int(extras.sum())
             break
-        free ^= over
-    extras[favourite] += increment - extras.sum()
+        shares[over] = held[over] = 0
+    else:
+        extras = np.zeros_like(counts)
+    extras[favourite] += left
     return extras
 
 
@@ -135,4 +135,4 @@ def distances_to_best_other(losses: Floats) -> Floats:
 
 def _relative(values: Floats, floor: float) -> Floats:
     """Values as fractions of the largest, and never quite zero. Shares depend only on ratios."""
-    return np.maximum(values / (values.max() or 1.0), floor)
+    return np.maximum(values / (values[values.argmax()] or 1.0), floor)

@@ -39,7 +39,8 @@ class PairedVariances:
         if self._matrix is None:
             self._start(self._centred[rows] + self._means[rows, None])
         else:
-            self._matrix, self._means = self._matrix[rows][:, rows], self._means[rows]
+            self._matrix = self._matrix.take(rows, axis=0).take(rows, axis=1)
+            self._means = self._means[rows]
 
     def add(self, values: Floats) -> None:
         """Take in one more observation of each system, by Welford's update."""
@@ -54,7 +55,7 @@ class PairedVariances:
 
     def _start(self, observations: Floats) -> None:
         shifted = observations - observations[:, :1]  # so that a constant row becomes exactly 0
-        centre = shifted.mean(axis=1)
+        centre = shifted.sum(axis=1) / shifted.shape[1]
         self._means: Floats = observations[:, 0] + centre
         self._centred: Floats = shifted - centre[:, None]
         self._squares: Floats = (self._centred**2).sum(axis=1)

@@ -1,6 +1,7 @@
 """Screening: a system is out when it trails some rival by more than noise can excuse."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -29,22 +30,23 @@ class Rivals(NamedTuple):
 
 def closest_rivals(losses: Floats, allowances: PairMatrix) -> Rivals:
     """Compare every pair. System i is out if its gap is larger than its allowance."""
-    k = len(losses)
-    found = Rivals(np.arange(k), np.zeros(k), np.zeros(k))
-    for rows in row_blocks(k):
+    blocks = []
+    for rows in row_blocks(len(losses)):
         gaps, allowed = losses[rows, None] - losses, allowances(rows)
-        by = np.where(gaps > 0, gaps - allowed, -np.inf).argmax(axis=1)
-        (trailing,) = np.nonzero(losses[rows] > losses[by])
-        by, at = by[trailing], rows.start + trailing
-        found.by[at], found.gaps[at] = by, gaps[trailing, by]
-        found.allowances[at] = allowed[trailing, by]
-    return found
+        excess = gaps - allowed
+        excess[gaps <= 0] = -np.inf
+        place = np.arange(len(gaps))
+        by = excess.argmax(axis=1)
+        trails = gaps[place, by] > 0
+        by = np.where(trails, by, place + rows.start)
+        blocks.append((by, gaps[place, by], allowed[place, by] * trails))
+    return Rivals(*(blocks[0] if len(blocks) == 1 else map(np.concatenate, zip(*blocks))))
 
 
 def anyone_out(losses: Floats, allowances: PairMatrix) -> bool:
     """The verdict of `closest_rivals` without its details, for the many rounds that change none."""
     for rows in row_blocks(len(losses)):
-        if (losses[rows, None] - losses > allowances(rows)).any():
+        if np.count_nonzero(losses[rows, None] - losses > allowances(rows)):
             return True
     return False
 
@@ -56,6 +58,7 @@ def deadlocked(losses: Floats, allowances: PairMatrix) -> bool:
     return not any(allowances(rows).any() for rows in row_blocks(len(losses)))
 
 
+@lru_cache(maxsize=256)
 def row_blocks(k: int) -> list[slice]:
     height = max(1, _PAIRS_AT_ONCE // k)
     return [slice(start, start + height) for start in range(0, k, height)]
@@ -88,6 +91,7 @@ def t_allowances(errors: PairMatrix, t: float, delta: float) -> PairMatrix:
     return lambda rows: np.maximum(0, t * np.sqrt(errors(rows)) - delta)
 
 
+@lru_cache(maxsize=256)
 def kn_constant(alpha: float, k: int, n: int) -> float:
     """KN's h² = 2η(n − 1), with η = ½[(2α/(k−1))^(−2/(n−1)) − 1] and n observations behind S²."""
     eta = ((2 * alpha / max(k - 1, 1)) ** (-2 / (n - 1)) - 1) / 2
@@ -102,4 +106,5 @@ def triangle_allowances(variances: PairMatrix, h2: float, delta: float, r: int) 
     Kim and Nelson (2001), A fully sequential procedure for indifference-zone selection in
     simulation.
     """
-    return lambda rows: np.maximum(0, variances(rows) * (h2 / (2 * r * delta)) - delta / 2)
+    slope, drop = h2 / (2 * r * delta), delta / 2
+    return lambda rows: np.maximum(variances(rows) * slope - drop, 0.0)

@@ -36,7 +36,9 @@ class MM1Problem(UniformProblem):
     ) -> None:
         super().__init__(check.whole("n_systems", n_systems, 1), maximize=False)
         if self.n_systems > 10**12:
-            raise ValueError(f"n_systems={n_systems} is too many to tell apart; use 10**12 or less.")
+            raise ValueError(
+                f"n_systems={n_systems} is too many to tell apart; use 10**12 or less."
+            )
         if measure not in ("system", "queue"):
             raise ValueError(f"measure={measure!r} is unknown; use 'system' or 'queue'.")
         self.measure = measure

@@ -42,7 +42,11 @@ class SimulationProblem(Problem):
 
     @classmethod
     def from_sim_tools(
-        cls, model: Any, systems: int | Iterable[Any], maximize: bool = False, true_means: Any = None
+        cls,
+        model: Any,
+        systems: int | Iterable[Any],
+        maximize: bool = False,
+        true_means: Any = None,
     ) -> "SimulationProblem":
         """Adapt a sim-tools model. `systems` is the number of its designs, or their names.
 

@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from typing import Any, ClassVar, TypeVar
 
-import numpy as np
-
 from rstutor import _checks as check
 from rstutor._arrays import ints
 from rstutor._files import PathLike
@@ -62,7 +60,10 @@ class Procedure(Frozen):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if cls.__module__.startswith(("rstutor.procedures.", "rstutor.studies.")) and cls.pseudocode:
+        if (
+            cls.__module__.startswith(("rstutor.procedures.", "rstutor.studies."))
+            and cls.pseudocode
+        ):
             BUILT_IN[cls.__name__] = cls
 
     def __post_init__(self) -> None:
@@ -79,10 +80,10 @@ class Procedure(Frozen):
 
     def select(self, sim: Simulator, systems: Any) -> Selected:
         """The system with the best sample mean. Of tied ones, the lowest index."""
-        systems = np.sort(ints(systems))
+        systems = ints(sorted(ints(systems).tolist()))
         if len(systems) == 0 or not sim.counts(systems).all():
             raise ValueError("select() needs at least one system, and observations of each.")
-        return Selected(systems[sim.losses(systems).argmin()], systems, sim.means(systems))
+        return Selected(int(systems[sim.losses(systems).argmin()]), systems, sim.means(systems))
 
     def run(
         self,
@@ -180,7 +181,9 @@ class Procedure(Frozen):
         )
 
     def _pseudocode(self) -> list[list[str]]:
-        return [[line] if isinstance(line, str) else list(map(str, line)) for line in self.pseudocode]
+        return [
+            [line] if isinstance(line, str) else list(map(str, line)) for line in self.pseudocode
+        ]
 
     def _described(self) -> dict[str, Any]:
         family = (cls.__name__ for cls in type(self).__mro__ if BUILT_IN.get(cls.__name__) is cls)

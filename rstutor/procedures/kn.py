@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from rstutor._arrays import Ints
 from rstutor.formulas import screening
-from rstutor.formulas.paired import PairedVariances
 from rstutor.procedures.base import IndifferenceZone
 from rstutor.procedures.simulator import Simulator
 from rstutor.procedures.stages import FIRST_STAGE, first_stage, paired_variances, screened_out
@@ -38,26 +36,24 @@ class KN(IndifferenceZone):
         yield StageStarted("Elimination", "Narrow the allowance each round until one is left.")
         survivors, r = sim.systems, self.t0
         S2 = paired_variances(sim, survivors)
-        while len(survivors) > 1:
+        while True:
             h2 = screening.kn_constant(self.alpha, sim.n_systems, S2.n)
             W = screening.triangle_allowances(S2, h2, self.delta, r)
             losses = sim.losses(survivors)
             if screening.anyone_out(losses, W):
                 rivals = screening.closest_rivals(losses, W)
-                constants = {"h2": h2, "delta": self.delta, "r": r}
-                yield screened_out(survivors, rivals, "triangle", constants, S2)
-                survivors = _narrow(S2, survivors, sim.contenders)
-            elif screening.deadlocked(losses, W):
+                numbers = {"h2": h2, "delta": self.delta, "r": r}
+                yield (decision := screened_out(survivors, rivals, "triangle", numbers, S2))
+                rows = survivors.searchsorted(decision.kept)
+                survivors, losses = decision.kept, losses[rows]
+                S2.keep(rows)
+            if len(survivors) == 1:
+                break
+            if screening.deadlocked(losses, W):
                 yield Note("The survivors tie exactly and no allowance is left, so any will do.")
                 break
-            else:
-                yield (new := sim.sample(survivors, 1))
-                r += 1
-                if self._updates_variances:
-                    S2.add(new.values)
+            yield (new := sim.sample(survivors, 1))
+            r += 1
+            if self._updates_variances:
+                S2.add(new.values)
         yield self.select(sim, survivors)
-
-
-def _narrow(variances: PairedVariances, before: Ints, after: Ints) -> Ints:
-    variances.keep(before.searchsorted(after))
-    return after

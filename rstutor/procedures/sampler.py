@@ -42,7 +42,8 @@ class Sampler:
             self._check_enough(systems, starts + counts - self._available[systems])
         if self._stream is None or self._stream.one_by_one or self._earlier:
             return Sampled(systems, counts, self._one_by_one(systems, starts, counts))
-        event = Sampled(systems, counts, self._stream.draw(systems, starts, counts))
+        values = self._stream.draw(systems, starts, counts)
+        event = Sampled._unchecked(systems=systems, counts=counts, values=values)
         if self._journal:
             self._journal.add(event)
         return event
@@ -103,7 +104,9 @@ class Sampler:
         return f" on system {self._header.name(system)}, replication {j + 1}"
 
     def _check_enough(self, systems: Ints, lacking: Ints) -> None:
-        needs = {self._header.name(i): n for i, n in zip(systems.tolist(), lacking.tolist()) if n > 0}
+        needs = {
+            self._header.name(i): n for i, n in zip(systems.tolist(), lacking.tolist()) if n > 0
+        }
         if needs:
             each = listing([f"{n:,} of system {name}" for name, n in needs.items()])
             error = NeedMoreData(

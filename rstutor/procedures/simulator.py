@@ -1,7 +1,7 @@
 """What a procedure works with: it samples, and reads the statistics so far."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -113,18 +113,20 @@ class Simulator:
             if listed and not 0 <= min(listed) <= max(listed) < self.n_systems:
                 raise ValueError(f"Cannot sample {systems}: use 0 to {self.n_systems - 1}.")
             if len(set(listed)) < len(listed):
-                raise ValueError("sim.sample got a system twice; list it once, with a larger count.")
+                raise ValueError(
+                    "sim.sample got a system twice; list it once, with a larger count."
+                )
             self._checked = systems
         if type(counts) is int and 0 < counts < 2**62:
-            return systems, np.full(len(systems), counts), counts * len(systems)
-        counts = ints(counts).repeat(len(systems)) if np.ndim(counts) == 0 else ints(counts)
+            return systems, _alike(len(systems), counts), counts * len(systems)
+        counts = ints(counts).repeat(len(systems)) if np.isscalar(counts) else ints(counts)
         if len(counts) != len(systems):
             raise ValueError(f"Got {len(counts)} counts for {len(systems)} systems; give one each.")
         (some,) = counts.nonzero()
         wanted = counts[some].tolist()
         if min(wanted, default=0) < 0:
             raise ValueError(f"Cannot take {min(wanted)} samples; use max(0, wanted - taken).")
-        return systems[some], counts[some], sum(wanted)
+        return ints(systems[some]), counts[some], sum(wanted)
 
     def _afford(self, more: int) -> None:
         if self.total_samples + more > self._max_samples:
@@ -145,3 +147,9 @@ class Simulator:
         if event is self._unlogged:
             self._unlogged = None
         self._state._apply(event)
+
+
+@lru_cache(maxsize=16)
+def _alike(length: int, value: int) -> Ints:
+    """One array serves all the rounds that take the same number from each system."""
+    return ints(np.full(length, value))

@@ -1,11 +1,10 @@
 """The steps that procedures are built from. Each formula meets the simulator once, here."""
 
 from collections.abc import Generator, Iterator
-from typing import Any
 
 import numpy as np
 
-from rstutor._arrays import Floats, Ints
+from rstutor._arrays import Floats, Ints, ints
 from rstutor._text import num
 from rstutor.formulas import screening
 from rstutor.formulas.constants import rinott_constant
@@ -27,13 +26,15 @@ def first_look(
     sim: Simulator, systems: Ints, t0: int | Ints, delta: float = 0
 ) -> Iterator[ev.Event]:
     """Sample systems for the first time, and point out anything that will mislead."""
+    systems = ints(systems)
     yield sim.sample(systems, t0)
     if len(constant := systems[sim.variances(systems) == 0]):
         yield ev.Note(
             f"Zero sample variance: {sim._log.header.list_names(constant)}. Such a system is "
             "treated as known exactly. If its output can vary, use a larger t0."
         )
-    if delta and len(systems) > 1 and delta > (spread := np.ptp(sim.means(systems))):
+    means = sim.means(systems).tolist() if delta else []
+    if len(means) > 1 and delta > (spread := max(means) - min(means)):
         yield ev.Note(
             f"δ = {num(delta)} is wider than the whole range of the sample means, {num(spread)}. "
             "Almost any choice would be within δ of the best; a smaller δ asks for more."
@@ -55,8 +56,8 @@ def ordinal_stage(
 
 def rank(sim: Simulator, systems: Ints, keep: int) -> ev.Ranked:
     """Order systems by sample mean, best first. Of tied ones, the lower index comes first."""
-    order = systems[np.lexsort((systems, sim.losses(systems)))]
-    return ev.Ranked(order, sim.means(order), keep)
+    order = np.lexsort((systems, sim.losses(systems)))
+    return ev.Ranked(systems[order], sim.means(systems)[order], keep)
 
 
 def spend(sim: Simulator, allocation: ev.Allocated) -> Iterator[ev.Event]:
@@ -95,7 +96,12 @@ def t_screen(
 
 
 def paired_variances(sim: Simulator, systems: Ints) -> PairedVariances:
-    return PairedVariances(np.array([sim.observations(system) for system in systems.tolist()]))
+    """The variances of paired differences, over as many observations as all the systems have."""
+    n, observed = int(sim.counts(systems).min()), sim._log._by_system()
+    starts = (sim._state._taken(systems) - sim.counts(systems)).tolist()
+    return PairedVariances(
+        np.array([observed[i][start : start + n] for i, start in zip(systems.tolist(), starts)])
+    )
 
 
 def screened_out(
@@ -106,14 +112,23 @@ def screened_out(
     pairs: PairedVariances | None = None,
 ) -> ev.ScreenedOut:
     """The event for a screening: a system is out if its gap passes its allowance."""
-    out = rivals.gaps > rivals.allowances
-    columns: list[Any] = [systems, systems[rivals.by], rivals.gaps, rivals.allowances]
-    variances = pairs.with_partners(rivals.by) if pairs else None
-
-    def part(chosen: Any) -> list[Any]:
-        return [*(c[chosen] for c in columns), () if variances is None else variances[chosen]]
-
-    return ev.ScreenedOut(*part(out), *part(~out), rule=rule, constants=constants)  # type: ignore[misc]
+    beaten = rivals.gaps > rivals.allowances
+    out, kept = beaten.nonzero()[0], (~beaten).nonzero()[0]
+    by, variances = systems[rivals.by], pairs.with_partners(rivals.by) if pairs else np.empty(0)
+    return ev.ScreenedOut._unchecked(
+        systems=systems[out],
+        by=by[out],
+        gaps=rivals.gaps[out],
+        allowances=rivals.allowances[out],
+        variances=variances[out] if pairs else variances,
+        kept=systems[kept],
+        kept_by=by[kept],
+        kept_gaps=rivals.gaps[kept],
+        kept_allowances=rivals.allowances[kept],
+        kept_variances=variances[kept] if pairs else variances,
+        rule=rule,
+        constants={name: float(value) for name, value in constants.items()},
+    )
 
 
 def rinott_sizes(
@@ -134,7 +149,9 @@ def size_fields(
     return systems, variances, h, delta, required_sizes(variances, h, delta, minimums), minimums
 
 
-def second_stage(sim: Simulator, sizes: ev.SizeComputed, name: str = "Rinott") -> Iterator[ev.Event]:
+def second_stage(
+    sim: Simulator, sizes: ev.SizeComputed, name: str = "Rinott"
+) -> Iterator[ev.Event]:
     """Bring each system up to its N_i."""
     yield ev.StageStarted(name, "Sample each system enough to find the best to within δ.")
     yield sizes

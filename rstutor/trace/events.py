@@ -6,7 +6,7 @@ decided it, so that a view can fill in its formula without redoing the statistic
 
 import re
 from dataclasses import field, fields
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from rstutor._arrays import Floats, Ints, floats, ints
 from rstutor._frozen import Frozen
 from rstutor._text import call
 from rstutor.trace.plain import plain
+
+_Self = TypeVar("_Self", bound="Event")
 
 #: The built-in event classes by kind: the only classes that a log file can call for.
 BUILT_IN: dict[str, type["Event"]] = {}
@@ -93,6 +95,16 @@ class Event(Frozen):
                         f"{type(self).__name__} has {len(values[first])} {first} but "
                         f"{len(values[name])} {name}; give one for each."
                     )
+
+    @classmethod
+    def _unchecked(cls: type[_Self], **values: Any) -> _Self:
+        """For rstutor's busiest loops: every field is given, and already has its exact type."""
+        event = cls.__new__(cls)
+        for value in values.values():
+            if type(value) is np.ndarray:
+                value.setflags(False)
+        vars(event).update(values)
+        return event
 
     def describe(self) -> str:
         """The sentence that the player shows for an event of your own."""

@@ -11,7 +11,7 @@ from rstutor.trace import events as ev
 #: The columns of the table of statistics. Sums are taken of x − shift, where the shift is the
 #: system's first observation. That keeps a variance right when the mean is huge, and makes a
 #: constant system's variance exactly zero.
-_BLANK = {"count": 0, "shift": np.nan, "sum": 0.0, "squares": 0.0, "aside": 0, "out": False}
+_BLANK = {"count": 0, "shift": np.nan, "sum": np.nan, "squares": 0.0, "aside": 0, "out": False}
 
 
 class State:
@@ -29,12 +29,13 @@ class State:
         self.total_samples = 0
         self.samples_by_stage: dict[str, int] = {}
         self.selected: int | None = None
+        self._had_pilot = False
         self._drawn: Ints | None = None
         self._shortlist: Ints | None = None
         # Row 0 stays blank, and stands for every system that has not been touched.
         self._row_of: dict[int, int] = {}
         self._table: dict[str, Any] = {name: np.full(1, blank) for name, blank in _BLANK.items()}
-        self._last: tuple[Any, Any] = (None, None)
+        self._recent: list[tuple[Any, Any]] = [(object(), None)]
 
     @property
     def systems(self) -> Ints:
@@ -55,8 +56,7 @@ class State:
     def means(self, systems: Any) -> Floats:
         """ȳ_i, or NaN with no observations."""
         rows, table = self._rows(systems), self._table
-        n = np.maximum(table["count"][rows], 1)
-        means: Floats = table["shift"][rows] + table["sum"][rows] / n
+        means: Floats = table["shift"][rows] + table["sum"][rows] / table["count"][rows]
         return means
 
     def variances(self, systems: Any) -> Floats:
@@ -70,9 +70,8 @@ class State:
 
     def _taken(self, systems: Any) -> Ints:
         """Observations drawn from each system's stream, a pilot's included."""
-        rows = self._rows(systems)
-        taken: Ints = self._table["count"][rows] + self._table["aside"][rows]
-        return taken
+        taken = self.counts(systems)
+        return taken + self._table["aside"][self._rows(systems)] if self._had_pilot else taken
 
     def _is_out(self, systems: Any) -> Any:
         return self._table["out"][self._rows(systems)]
@@ -91,6 +90,7 @@ class State:
         elif isinstance(event, ev.Ranked):
             self._shortlist = event.systems[: event.keep]
         elif isinstance(event, ev.T0Chosen):
+            self._had_pilot = True
             self._table["aside"] += self._table["count"]
             for name in ("count", "shift", "sum", "squares"):
                 self._table[name][:] = _BLANK[name]
@@ -106,6 +106,7 @@ class State:
         if np.count_nonzero(before) < len(rows):
             new = before == 0
             table["shift"][rows[new]] = values[(counts.cumsum() - counts)[new]]
+            table["sum"][rows[new]] = 0
         table["count"][rows] = before + counts
         if len(values) == len(rows):  # one each, as in every round of a sequential procedure
             sums = values - table["shift"][rows]
@@ -122,8 +123,9 @@ class State:
 
     def _rows(self, systems: Any, create: bool = False) -> Any:
         """Where these systems are in the table. One system gives one row, not an array."""
-        if systems is self._last[0]:
-            return self._last[1]
+        for known, rows in self._recent:
+            if systems is known:
+                return rows
         if isinstance(systems, int | np.integer):
             return self._row_of.get(int(systems), 0)
         systems, row_of = ints(systems), self._row_of
@@ -133,8 +135,8 @@ class State:
         else:
             rows = [row_of.get(system, 0) for system in systems.tolist()]
         found = np.array(rows, dtype=np.int64)
-        if 0 not in rows:
-            self._last = (systems, found)  # read-only, so the same object means the same systems
+        if 0 not in rows:  # the array is read-only, so the same object means the same systems
+            self._recent = [(systems, found), self._recent[0]]
         return found
 
     def _grow(self) -> None:

@@ -1,0 +1,5 @@
+import sys
+
+from rstutor.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The `rstutor` command: parsing and printing only."""
