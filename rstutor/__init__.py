@@ -3,6 +3,9 @@
 The names in `__all__` are the public interface. The modules behind them are private.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from rstutor.formulas.alignment import alignment_probability, smallest_g
 from rstutor.formulas.constants import rinott_constant
 from rstutor.problems.inventory import InventoryProblem
@@ -45,3 +48,36 @@ from rstutor.trace.events import (
     T0Chosen,
 )
 from rstutor.trace.log import EventLog
+from rstutor.studies.audit import audit
+from rstutor.studies.conformance import check_procedure
+from rstutor.studies.evaluation import evaluate
+from rstutor.studies.sweeps import compare, sweep
+from rstutor.studies.table1 import table1
+from rstutor.studies.zeroth import ZerothStage
+from rstutor.trace.diff import diff
+
+if TYPE_CHECKING:
+    from rstutor.views.page import save_html
+    from rstutor.views.scene import draw_frame
+    from rstutor.widgets.explorer import T0Explorer
+    from rstutor.widgets.player import Player
+
+#: These need matplotlib or ipywidgets, which load only when one of them is first used.
+_LAZY = {
+    "draw_frame": "views.scene",
+    "save_html": "views.page",
+    "Player": "widgets.player",
+    "T0Explorer": "widgets.explorer",
+}
+
+__all__ = ['Allocated', 'Bechhofer', 'BudgetChecked', 'DudewiczDalal', 'EqualAllocation', 'Event', 'EventLog', 'FourStage', 'InventoryProblem', 'KN', 'KNPlusPlus', 'KnowledgeGradient', 'MM1Problem', 'MeansWeighted', 'NSGS', 'NeedMoreData', 'NormalProblem', 'Note', 'OCBA', 'OCBAm', 'OrdinalOptimization', 'Player', 'Procedure', 'Ranked', 'RecordedProblem', 'Rinott', 'RinottSizeComputed', 'Run', 'RunError', 'SampleLimitError', 'Sampled', 'ScreenedOut', 'Selected', 'SimulationProblem', 'Simulator', 'SizeComputed', 'SkewedProblem', 'StageStarted', 'SubsetDrawn', 'SubsetSelection', 'SuccessiveHalving', 'T0Chosen', 'T0Explorer', 'ZerothStage', 'alignment_probability', 'audit', 'check_procedure', 'compare', 'diff', 'draw_frame', 'evaluate', 'rinott_constant', 'save_html', 'smallest_g', 'sweep', 'table1']
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'rstutor' has no attribute {name!r}")
+    return getattr(import_module(f"rstutor.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -20,7 +20,7 @@ def required_sizes(variances: Floats, h: float, delta: float, minimums: Ints) ->
     return np.maximum(minimums, np.ceil(ideal_sizes(variances, h, delta)).astype(np.int64))
 
 
-def expected_sizes(variances: Floats, h: float, delta: float, t0: int) -> Floats:
+def expected_sizes(variances: Floats, h: float, delta: float, t0: int | Ints) -> Floats:
     """E[max(t0, (h·s_i/δ)²)] for normal data with the true variances given.
 
     With a = (hσ/δ)², c = t0·ν/a and F the χ² distribution function, it is

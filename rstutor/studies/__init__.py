@@ -1,0 +1,1 @@
+"""Many runs: evaluation, sweeps, Table I, choosing t0, and checking procedures."""

@@ -1,0 +1,150 @@
+"""Checking a log against a procedure that is known to be right."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from itertools import islice
+from typing import Any
+
+from rstutor import _checks as check
+from rstutor._text import ShownAsTable, Table
+from rstutor.procedures.base import BUILT_IN, Procedure, check_procedure_type
+from rstutor.procedures.runner import Runner
+from rstutor.studies.mistakes import name_mistake
+from rstutor.trace import events as ev
+from rstutor.trace.consistency import first_contradiction
+from rstutor.trace.diff import Parting, first_parting
+from rstutor.trace.errors import NeedMoreData, SampleLimitError
+from rstutor.trace.log import EventLog
+from rstutor.trace.rules import formula_of
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Audit(ShownAsTable):
+    """The verdict on a log. `rs.Player(audit)` opens it at the fault, beside the correct run.
+
+    Attributes
+    ----------
+    ok : whether no fault was found.
+    position : the first event at fault, or None.
+    expected, found, formula : the right decision, the log's, and the rule, in words.
+    mistake : the known mistake that fits the numbers, or None.
+    """
+
+    position: int | None = None
+    expected: str = ""
+    found: str = ""
+    formula: str = ""
+    mistake: str | None = None
+    _scope: str = ""
+    _rows: Sequence[Sequence[str]] = ()
+    #: The audited log, then the reference's, each with its position at the fault.
+    _sides: list[tuple[EventLog, int]] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        return self.position is None
+
+    def _table(self) -> Table:
+        if self.ok:
+            return Table(f"No fault found. {self._scope}", [], [])
+        lines = {
+            "Expected: it {}.": self.expected,
+            "Found: it {}.": self.found,
+            "Formula: {}": self.formula,
+            "The numbers fit a known mistake: {}.": self.mistake,
+        }
+        notes = [line.format(text) for line, text in lines.items() if text]
+        return Table(f"Event {self.position} is wrong.", ["", "found", "expected"], self._rows, notes)
+
+
+def audit(log: EventLog, against: Procedure | type[Procedure] | None = None) -> Audit:
+    """Replay a log's own observations through a reference, and find the first wrong decision.
+
+    The reference is `against`, or else the built-in procedure that the log's is or derives from.
+    A class takes its settings from the log. With no reference, only self-contradictions are found.
+    """
+    check.instance("log", log, EventLog, "run.log or rs.EventLog.load(path)")
+    reference = _reference(log, against)
+    faults = []
+    if reference is not None:
+        correct = _replay(reference, log)
+        parting = first_parting(log, correct)
+        if parting and not parting.a.ended:
+            faults.append(_wrong_decision(log, correct, parting))
+    if contradiction := first_contradiction(log):
+        position, found = contradiction
+        faults.append(Audit(position, "agrees with itself", found, _sides=[(log, position)]))
+    if faults:
+        return min(faults, key=lambda fault: fault.position or 0)
+    scope = f"Every decision agrees with {reference!r}."
+    if reference is None:
+        scope = "Only self-consistency was checked; name a procedure with against= to check more."
+    if log._final_state().selected is None:
+        scope += " The log ends before a selection."
+    return Audit(_scope=scope, _sides=[(log, 0)])
+
+
+def _wrong_decision(log: EventLog, correct: EventLog, parting: Parting) -> Audit:
+    found, expected = parting.a, parting.b
+    formula = mistake = None
+    if expected.decision:
+        formula = formula_of(correct[expected.position])
+        if found.decision and found.decision.kind == expected.decision.kind:
+            outcome, event = found.decision.outcome, log[found.position]
+            mistake = name_mistake(correct, expected.position, outcome, event)
+    return Audit(
+        found.position,
+        "takes more observations first" if expected.ended else expected.does,
+        found.does,
+        formula or "",
+        mistake,
+        _rows=parting.rows(log, correct),
+        _sides=[(log, found.position), (correct, expected.position)],
+    )
+
+
+def _replay(reference: Procedure, log: EventLog) -> EventLog:
+    """The reference's run on the log's observations and random draws, for as long as they last."""
+    reference._check_fit(log.header.n_systems)
+    described = reference._described()
+    header = replace(
+        log.header,
+        procedure=described["name"],
+        settings=described["settings"],
+        reference=described["reference"],
+        pseudocode=reference._pseudocode(),
+    )
+    # Both limits follow the log's size, so that a small file cannot call for a large run.
+    most_samples = log._final_state().total_samples + 100_000
+    runner = Runner(reference._events, None, header, most_samples, resume=log)
+    runner.sim._given_draws = (e.systems for e in log if isinstance(e, ev.SubsetDrawn))
+    with suppress(NeedMoreData, SampleLimitError):
+        for _ in islice(runner, 10 * len(log) + 1000):
+            pass
+    runner.log._truth = log._truth
+    return runner.log
+
+
+def _reference(log: EventLog, against: Any) -> Procedure | None:
+    if isinstance(against, type) and issubclass(against, Procedure):
+        return _build(against, log.header.settings)
+    if against is not None:
+        check_procedure_type(against)
+        return against  # type: ignore[no-any-return]
+    cls = BUILT_IN.get(log.header.reference or "")
+    return _build(cls, log.header.settings) if cls else None
+
+
+def _build(cls: type[Procedure], settings: dict[str, Any]) -> Procedure:
+    known = {f.name: settings[f.name] for f in fields(cls) if f.name in settings}  # type: ignore[arg-type]
+    inner = known.get("procedure")
+    if isinstance(inner, dict) and str(inner.get("reference")) in BUILT_IN:
+        known["procedure"] = _build(BUILT_IN[inner["reference"]], dict(inner.get("settings", {})))
+    try:
+        return cls(**known)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"The log's settings do not make a {cls.__name__}: {str(error).rstrip('.')}. "
+            "Pass the reference yourself, like against=rs.Rinott(delta=0.1)."
+        ) from None

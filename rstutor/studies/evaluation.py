@@ -1,0 +1,230 @@
+"""How often a procedure is right, and what it costs."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rstutor import _checks as check
+from rstutor._arrays import Floats
+from rstutor._text import ShownAsTable, Table, count, num
+from rstutor.formulas.intervals import half_widths, wilson_interval
+from rstutor.problems.base import Problem
+from rstutor.procedures.base import Procedure, check_problem, check_procedure_type
+from rstutor.procedures.run import Run
+from rstutor.procedures.runner import MAX_SAMPLES
+from rstutor.studies.replications import STAGE, Outcomes, Plan, replicate
+
+#: Each figure's attribute, and its name in tables and plots.
+FIGURES = {
+    "p_best": "P(best)",
+    "p_within_delta": "P(within δ)",
+    "p_top": "P(top m%)",
+    "opportunity_cost": "E(OC)",
+    "total_samples": "All samples",
+    "sum_t": "Σ T_i",
+    "sum_n": "Σ N_i",
+    "subset_size": "Subset size",
+    "p_subset_holds_best": "P(best in subset)",
+}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A `value` with its 95% confidence interval, from `low` to `high`."""
+
+    value: float
+    low: float
+    high: float
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __repr__(self) -> str:
+        return f"{num(self.value)} [{num(self.low)}, {num(self.high)}]"
+
+
+class Unavailable(ValueError):
+    """A figure that this study cannot give."""
+
+
+class Evaluation(ShownAsTable):
+    """The figures of many runs, each an `Estimate`, over the replications that finished.
+
+    Attributes
+    ----------
+    replications : how many finished.
+    failures : the reason for each replication that failed, by its number.
+    partial : whether Ctrl-C stopped the study early.
+    """
+
+    def __init__(self, plan: Plan, outcomes: Outcomes, top: float, delta: float | None) -> None:
+        self._plan, self._columns = plan, outcomes.columns()
+        self._top, self._delta = top, delta
+        self.procedure, self.seed = plan.procedure, plan.seed
+        self.replications = outcomes.finished
+        self.failures = dict(sorted(outcomes.failures.items()))
+        self.partial = outcomes.interrupted
+
+    @property
+    def p_best(self) -> Estimate:
+        """How often the best system was selected. One that ties with it counts."""
+        return _proportion(self._column("rank") == 1)
+
+    @property
+    def p_within_delta(self) -> Estimate:
+        """How often the selected system's true mean was at most δ from the best."""
+        costs = self._column("opportunity_cost")
+        if self._delta is None:
+            raise Unavailable("P(within δ) needs a δ, and the procedure has none; pass delta=.")
+        return _proportion(costs <= self._delta * (1 + 1e-9))
+
+    @property
+    def p_top(self) -> Estimate:
+        """How often it was among the best `top` share of the systems, rounded up."""
+        places = max(1, math.ceil(round(self._top * self._plan.problem.n_systems, 6)))
+        return _proportion(self._column("rank") <= places)
+
+    @property
+    def opportunity_cost(self) -> Estimate:
+        """E(OC): how far the selected system's true mean is from the best, on average."""
+        return mean_estimate(self._column("opportunity_cost"))
+
+    @property
+    def total_samples(self) -> Estimate:
+        return mean_estimate(self._column("total_samples"))
+
+    @property
+    def samples_by_stage(self) -> dict[str, Estimate]:
+        names = [name for name in self._columns if name.startswith(STAGE)]
+        return {name.removeprefix(STAGE): mean_estimate(self._column(name)) for name in names}
+
+    @property
+    def sum_t(self) -> Estimate:
+        """Σ T_i: the observations held by the systems in G when the stopping rule was met."""
+        if np.isnan(sums := self._column("sum_t")).any():
+            raise Unavailable("Σ T_i belongs to a stopping rule like FourStage's; use total_samples.")
+        return mean_estimate(sums)
+
+    @property
+    def sum_n(self) -> Estimate:
+        """Σ N_i: the observations held by the systems in contention at the end."""
+        return mean_estimate(self._column("sum_n"))
+
+    @property
+    def subset_size(self) -> Estimate:
+        return mean_estimate(self._column("subset_size"))
+
+    @property
+    def p_subset_holds_best(self) -> Estimate:
+        return _proportion(self._column("holds_best") == 1)
+
+    @property
+    def wrong(self) -> list[int]:
+        """The replications that did not select the best, the costliest first, for `replay`."""
+        costs = self._column("opportunity_cost")
+        order = np.argsort(-costs, kind="stable")[: np.count_nonzero(costs)]
+        return [int(number) for number in self._column("replication")[order]]
+
+    def replay(self, replication: int) -> Run:
+        """Run one replication again, this time keeping its log."""
+        done = self.replications + len(self.failures)
+        if check.whole("replication", replication, 0) >= done:
+            raise ValueError(f"There is no replication {replication}; use 0 to {done - 1}.")
+        return self._plan.run(int(replication))
+
+    def _column(self, name: str) -> Floats:
+        if not self.replications:
+            raise Unavailable(" ".join(["No replication finished.", *self._remarks()]))
+        if name not in self._columns:
+            raise Unavailable(
+                "This figure needs the problem's true means, which are unknown, so only costs can "
+                "be reported. If you know them, build the problem with true_means=."
+            )
+        return self._columns[name]
+
+    def _figures(self) -> dict[str, Estimate]:
+        """All the figures that this study can give."""
+        figures = {}
+        for name in FIGURES:
+            try:
+                figures[name] = getattr(self, name)
+            except Unavailable:
+                continue
+        return figures
+
+    def _label(self, figure: str) -> str:
+        return FIGURES[figure].replace("m%", f"{num(100 * self._top)}%")
+
+    def _remarks(self) -> list[str]:
+        remarks = [f"Partial: interrupted after {self.replications:,}."] if self.partial else []
+        if self.failures:
+            first, reason = next(iter(self.failures.items()))
+            remarks.append(
+                f"{count(len(self.failures), 'replication')} failed, and the figures leave them "
+                f"out. The first was number {first}: {reason}"
+            )
+        return remarks
+
+    def _table(self) -> Table:
+        rows = []
+        for name, estimate in self._figures().items():
+            rows.append([self._label(name), repr(estimate)])
+            if name == "total_samples":
+                rows += [[f"  in {stage}", repr(n)] for stage, n in self.samples_by_stage.items()]
+        notes = self._remarks()
+        if not self._plan.problem._knows_truth:
+            notes.append("The true means are unknown, so only costs are reported.")
+        title = f"{self.procedure!r}: {count(self.replications, 'replication')}, seed {self.seed}"
+        return Table(title, ["Figure", "Value [95% interval]"], rows, notes)
+
+
+def evaluate(
+    procedure: Procedure,
+    problem: Problem,
+    replications: int = 1000,
+    seed: int | None = None,
+    *,
+    top: float = 0.05,
+    delta: float | None = None,
+    n_jobs: int = 1,
+    crn: bool = False,
+    max_samples: int = MAX_SAMPLES,
+    progress: bool | None = None,
+) -> Evaluation:
+    """Run a procedure many times on independent random numbers.
+
+    Parameters
+    ----------
+    top : the share of the systems that count as good for `p_top`.
+    delta : the distance for `p_within_delta`. By default, the procedure's own.
+    n_jobs : joblib's number of workers; -1 uses every core. It never changes the results.
+    crn, max_samples : passed to each run.
+    progress : show a bar. By default, only if a person is watching.
+    """
+    check_procedure_type(procedure)
+    check_problem(problem)
+    procedure._check_fit(problem.n_systems)
+    replications, top = check.whole("replications", replications, 1), check.positive("top", top)
+    if top > 1:
+        raise ValueError(f"top={top:g} is more than all the systems; write 5% as top=0.05.")
+    if check.whole("n_jobs", n_jobs, -1000) == 0:
+        raise ValueError("n_jobs=0 has no workers; use 1 or more, or -1 for every core.")
+    own: Any = getattr(getattr(procedure, "procedure", procedure), "delta", None)
+    delta = (own or None) if delta is None else check.non_negative("delta", delta)
+    limit = check.whole("max_samples", max_samples, 1)
+    plan = Plan(procedure, problem, check.seed_or_new(seed), check.flag("crn", crn), limit)
+    return Evaluation(plan, replicate(plan, replications, int(n_jobs), progress), top, delta)
+
+
+def mean_estimate(values: Floats) -> Estimate:
+    """The mean of amounts that cannot be negative, with Student's interval."""
+    mean, n = float(values.mean()), len(values)
+    half = float(half_widths(values.var(ddof=1), np.array(n))) if n > 1 else math.inf
+    return Estimate(mean, max(0.0, mean - half), mean + half)
+
+
+def _proportion(successes: Any) -> Estimate:
+    hits, n = int(successes.sum()), len(successes)
+    return Estimate(hits / n, *wilson_interval(hits, n))

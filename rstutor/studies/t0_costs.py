@@ -1,0 +1,115 @@
+"""Predicting, from a pilot, what each first-stage size would cost."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rstutor._arrays import Floats, Ints
+from rstutor.formulas.constants import rinott_constant
+from rstutor.formulas.sizes import expected_sizes, ideal_sizes, pooled_variances
+from rstutor.problems.normal import NormalProblem
+from rstutor.procedures.base import Procedure
+from rstutor.procedures.rinott import Rinott
+from rstutor.procedures.runner import MAX_SAMPLES
+from rstutor.procedures.simulator import Simulator
+from rstutor.trace.errors import SampleLimitError
+from rstutor.trace.events import T0Chosen
+
+SAMPLES, OPPORTUNITY_COST = "expected samples", "expected opportunity cost"
+_FINE = [2, 3, 4, 5, 6, 8, *(step * 10**power for power in (0, 1, 2) for step in (10, 13, 16, 20, 25, 32, 40, 50, 65, 80))]  # fmt: skip
+_COARSE = [5, 10, 20, 40, 80, 160, 320]
+_SCENARIOS = {SAMPLES: 16, OPPORTUNITY_COST: 48}
+
+
+def by_formula(rinott: Rinott, variances: Floats, per_system: bool) -> T0Chosen:
+    """Rinott's expected cost has a closed form, given the variances."""
+    k, candidates, h, sizes = len(variances), [], [], []
+    for t0 in _FINE:
+        candidates.append(t0)
+        h.append(rinott_constant(k, 1 - rinott.alpha, t0))
+        sizes.append(expected_sizes(variances, h[-1], rinott.delta, t0))
+        if t0 > 1.5 * ideal_sizes(variances, h[-1], rinott.delta).max():
+            break  # the first stage alone is now more than anyone needs
+    costs = np.sum(sizes, axis=1)
+    if not per_system:
+        return _cheapest(candidates, costs, SAMPLES)
+    common = h[costs.argmin()]
+    plans, costs = zip(*_plans(np.array(candidates), np.array(h), common, variances, rinott.delta))
+    chosen = _cheapest(candidates, np.array(costs), SAMPLES)
+    own = plans[candidates.index(chosen.t0)]
+    return T0Chosen(chosen.candidates, chosen.costs, chosen.t0, SAMPLES, np.arange(k), own)
+
+
+def _plans(
+    candidates: Ints, h: Floats, common_h: float, variances: Floats, delta: float
+) -> Iterator[tuple[Ints, float]]:
+    """For each least t0, the t0 that each system should take, and the expected cost.
+
+    All systems share one h. For planning, h² is taken as half that of the least t0 (the best
+    system may be that one) plus half the average over the systems. A system then weighs the
+    samples that a longer first stage may waste against what it saves everyone through h.
+    """
+    k, per_h2 = len(variances), ideal_sizes(variances, 1, delta).sum()
+    own = np.array([expected_sizes(variances, common_h, delta, t0) for t0 in candidates])
+    burden = own + (per_h2 * h**2 / (2 * k))[:, None]
+    for least in range(len(candidates)):
+        picks = least + burden[least:].argmin(axis=0)
+        shared = np.sqrt((h[least] ** 2 + (h[picks] ** 2).mean()) / 2)
+        plan = candidates[picks]
+        yield plan, float(expected_sizes(variances, shared, delta, plan).sum())
+
+
+def by_simulation(procedure: Procedure, sim: Simulator, piloted: Ints) -> T0Chosen:
+    """Run the procedure at each t0 on normal problems that could have produced the pilot."""
+    objective = objective_of(procedure)
+    models = [_plausible_problem(sim, piloted) for _ in range(_SCENARIOS[objective])]
+    seeds = sim.rng.integers(2**62, size=len(models)).tolist()
+    candidates, costs = [], []
+    for t0 in affordable(procedure, len(piloted)):
+        if objective == SAMPLES and costs and t0 * len(piloted) > min(costs):
+            break  # the first stage alone would cost more
+        trial = procedure._changed(t0=t0)
+        candidates.append(t0)
+        costs.append(float(np.mean([_cost(trial, *case, objective) for case in zip(models, seeds)])))
+    return _cheapest(candidates, np.array(costs), objective)
+
+
+def objective_of(procedure: Procedure) -> str:
+    """With an indifference zone the quality is fixed and the cost varies; otherwise the reverse."""
+    return SAMPLES if getattr(procedure, "delta", 0) else OPPORTUNITY_COST
+
+
+def affordable(procedure: Procedure, n_systems: int) -> list[int]:
+    most = getattr(procedure, "budget", MAX_SAMPLES) // n_systems
+    return sorted({max(2, min(t0, most)) for t0 in _COARSE})
+
+
+def _plausible_problem(sim: Simulator, piloted: Ints) -> NormalProblem:
+    """One draw from a normal model of the true means, in which noise is told from real spread."""
+    losses, n = sim.losses(piloted), int(sim.counts(piloted)[0])
+    variances = pooled_variances(sim.variances(piloted), n - 1)
+    noise, k = variances / n, len(piloted)
+    spread = max(losses.var(ddof=min(1, k - 1)) - noise.mean(), noise.mean() / 10, 1e-300)
+    if k < sim.n_systems:  # the pilot stands for a population, from which the run draws afresh
+        size = min(sim.n_systems, 20 * k)
+        means = sim.rng.normal(0, np.sqrt(spread), size)
+        return NormalProblem(means, np.sqrt(sim.rng.choice(variances, size)))
+    trust = spread / (spread + noise)
+    means = sim.rng.normal(trust * (losses - losses.mean()), np.sqrt(trust * noise))
+    return NormalProblem(means, np.sqrt(variances))
+
+
+def _cost(procedure: Procedure, model: NormalProblem, seed: int, objective: str) -> float:
+    try:
+        run = procedure.run(model, seed)
+    except SampleLimitError:
+        return MAX_SAMPLES
+    if objective == SAMPLES:
+        return run.total_samples
+    return float(model.true_mean(run.selected)) - model._best_mean()
+
+
+def _cheapest(candidates: list[int], costs: Floats, objective: str) -> T0Chosen:
+    """Of equally cheap sizes, the largest, which estimates the variances best."""
+    best = len(costs) - 1 - int(costs[::-1].argmin())
+    return T0Chosen(np.array(candidates), costs, candidates[best], objective)

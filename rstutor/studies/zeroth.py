@@ -1,0 +1,93 @@
+"""A stage before the first, which chooses t0."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from rstutor import _checks as check
+from rstutor._arrays import Ints
+from rstutor.formulas.constants import rinott_constant_unequal
+from rstutor.formulas.sizes import pooled_variances
+from rstutor.procedures import stages as step
+from rstutor.procedures.base import Procedure, check_procedure_type
+from rstutor.procedures.ordinal import OrdinalOptimization
+from rstutor.procedures.rinott import Rinott
+from rstutor.procedures.simulator import Simulator
+from rstutor.procedures.subset import SubsetSelection
+from rstutor.studies import t0_costs
+from rstutor.trace import events as ev
+
+
+class ZerothStage(Procedure):
+    """Take a small pilot, predict the cost of each t0, and run `procedure` with the cheapest.
+
+    The pilot is paid for, on top of any budget, and then set aside. The t0 chosen is therefore
+    independent of the observations used, and the procedure keeps whatever guarantee it has.
+
+    Parameters
+    ----------
+    procedure : its own t0 is ignored.
+    pilot : observations of each system, or of g random ones if the procedure draws g.
+    per_system : for Rinott, give each system a t0 of its own.
+    """
+
+    _keywords_only: ClassVar[bool] = False
+    procedure: Procedure
+    pilot: int = 5
+    per_system: bool = False
+
+    pseudocode = (
+        ("Take a small pilot sample", "Pilot"),
+        ("Choose the t0 predicted to cost least", "Pilot", "t0_chosen"),
+    )
+    _rules: ClassVar[dict[str, Any]] = {"pilot": check.first_stage_size, "per_system": check.flag}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_procedure_type(self.procedure)
+        self.procedure._check_has("t0")
+        name = type(self.procedure).__name__
+        if isinstance(self.procedure, SubsetSelection | OrdinalOptimization):
+            raise ValueError(
+                f"{name} has only a first stage, so a smaller t0 is always cheaper and a larger "
+                "one always better. Use the largest t0 that you can afford, with no pilot."
+            )
+        if self.per_system and not isinstance(self.procedure, Rinott):
+            raise ValueError(f"per_system=True is proved only for Rinott; leave it off for {name}.")
+
+    def stages(self, sim: Simulator) -> Iterator[ev.Event]:
+        yield ev.StageStarted("Pilot", "Learn just enough about the noise to choose t0.")
+        if (g := getattr(self.procedure, "g", None)) is not None:
+            yield (drawn := sim.draw(g))
+        piloted = sim.systems if g is None else drawn.systems
+        yield sim.sample(piloted, self.pilot)
+        yield (choice := self._choose(sim, piloted))
+        if self.per_system:
+            yield from self._rinott_with(sim, choice.sizes)
+        else:
+            yield from self.procedure._changed(t0=choice.t0).stages(sim)
+
+    def _choose(self, sim: Simulator, piloted: Ints) -> ev.T0Chosen:
+        if not isinstance(self.procedure, Rinott):
+            return t0_costs.by_simulation(self.procedure, sim, piloted)
+        variances = pooled_variances(sim.variances(piloted), self.pilot - 1)
+        return t0_costs.by_formula(self.procedure, variances, self.per_system)
+
+    def _rinott_with(self, sim: Simulator, t0: Ints) -> Iterator[ev.Event]:
+        assert isinstance(self.procedure, Rinott)
+        systems, delta, confidence = sim.systems, self.procedure.delta, 1 - self.procedure.alpha
+        yield from step.first_stage(sim, t0, delta)
+        h = rinott_constant_unequal(t0, confidence)
+        sizes = step.size_fields(systems, sim.variances(systems), h, delta, t0)
+        constants = {"k": len(systems), "confidence": confidence}
+        yield from step.second_stage(sim, ev.RinottSizeComputed(*sizes, constants))
+        yield self.procedure.select(sim, systems)
+
+    @property
+    def _needs_independence(self) -> bool:  # type: ignore[override]
+        return self.procedure._needs_independence
+
+    def _check_fit(self, n_systems: int) -> None:
+        self.procedure._changed(t0=2)._check_fit(n_systems)
+
+    def _pseudocode(self) -> list[list[str]]:
+        return super()._pseudocode() + self.procedure._pseudocode()
