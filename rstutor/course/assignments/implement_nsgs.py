@@ -1,0 +1,93 @@
+"""Implement screening followed by Rinott's second stage."""
+
+from typing import Any
+
+import rstutor as rs
+from rstutor.course import Draw, Task
+
+STARTER = """
+import numpy as np
+from scipy import stats
+
+
+class MyNSGS(rs.Procedure):
+    t0: int
+    delta: float
+    alpha: float
+
+    def stages(self, sim):
+"""
+BODY = """\
+        everyone, k, t0 = sim.systems, sim.n_systems, self.t0
+        yield sim.sample(everyone, t0)
+        y, s2 = sim.losses(everyone), sim.variances(everyone)
+        t = stats.t.ppf((1 - {share} * self.alpha) ** (1 / (k - 1)), t0 - 1)
+        W = t * np.sqrt((s2[:, None] + s2) / t0)
+        kept = (y[:, None] - y <= np.maximum(0, W - self.delta)).all(axis=1)
+        yield rs.ScreenedOut(everyone[~kept])
+        if kept.sum() > 1:
+            h = rs.rinott_constant(k, 1 - {rest} * self.alpha, t0)
+            N = np.maximum(t0, np.ceil(h**2 * s2[kept] / self.delta**2))
+            yield rs.RinottSizeComputed(everyone[kept], s2[kept], h, self.delta, N)
+            yield sim.sample(everyone[kept], N - t0)
+        yield self.select(sim, everyone[kept])
+"""
+TEXT = """
+Write `stages` for k systems. Screening spends {share}·α and the second stage {rest}·α, so your
+procedure differs from `rs.NSGS`, which splits α evenly.
+
+1. **First stage.** Take t0 observations of every system.
+2. **Screening.** Let t be the (1 − {share}·α)^(1/(k−1)) quantile of Student's t on t0 − 1 degrees
+   of freedom, and W_ij = t·√(s_i²/t0 + s_j²/t0). Keep i if ȳ_i − ȳ_j ≤ max(0, W_ij − δ) for
+   every j. Yield `rs.ScreenedOut(dropped)`, with the systems that you drop.
+3. **Rinott.** If several survive, let h = `rs.rinott_constant(k, 1 - {rest} * alpha, t0)`, with
+   the original k, and N_i = max(t0, ⌈(h·s_i/δ)²⌉). Yield
+   `rs.RinottSizeComputed(survivors, variances, h, delta, sizes)`, and sample each up to its N_i.
+4. **Selection.** Yield `self.select(sim, survivors)`.
+
+`yield sim.sample(systems, counts)` takes observations. `sim.systems` is every system,
+`sim.variances(systems)` gives s², and `sim.losses(systems)` gives ȳ, negated if larger is better.
+
+Your class is run on problems and seeds that you have not seen, in both directions, and every
+decision is audited. It earns nothing if it derives from or calls a built-in procedure or its steps.
+"""
+EXAMPLE = """
+problem = rs.NormalProblem.evenly_spaced(8, spacing=0.4, stds=1.0)
+print(MyNSGS(t0=8, delta=0.5, alpha=0.1).run(problem, seed=1))
+"""
+
+
+def build(draw: Draw) -> list[Task]:
+    percent = draw.choice([*range(10, 36), *range(65, 91)])
+    split = {"share": percent / 100, "rest": (100 - percent) / 100}
+
+    class Uneven(rs.NSGS):  # type: ignore[misc]
+        def screen(self, sim: Any, systems: Any) -> Any:
+            return self.spending(split["share"]).screen(sim, systems)
+
+        def sizes(self, sim: Any, systems: Any) -> Any:
+            return self.spending(split["rest"]).sizes(sim, systems)
+
+        def spending(self, part: float) -> rs.NSGS:
+            """The even procedure that gives each stage this part of α."""
+            return rs.NSGS(t0=self.t0, delta=self.delta, alpha=2 * part * self.alpha)
+
+    def case(unseen: Draw) -> tuple[rs.Procedure, rs.NormalProblem]:
+        # Many systems and a short first stage put some system near every screening boundary.
+        k = unseen.whole(25, 40)
+        means = [unseen.number(-4, 4) for _ in range(k)]
+        stds = [unseen.number(0.6, 1.6) for _ in range(k)]
+        reference = Uneven(t0=unseen.whole(5, 8), delta=unseen.number(0.7, 1.1), alpha=0.1)
+        return reference, rs.NormalProblem(means, stds, maximize=unseen.choice([False, True]))
+
+    task = Task(
+        "MyNSGS",
+        TEXT.format(**split),
+        starter=STARTER + "        raise NotImplementedError  # replace this line",
+        solution=STARTER + BODY.format(**split),
+        example=EXAMPLE,
+        case=case,
+        points={"First stage": 1, "Screening": 4, "Rinott": 4, "Selection": 1},
+        runs=20,
+    )
+    return [task]
