@@ -11,6 +11,7 @@ from rstutor.formulas.constants import rinott_constant
 from rstutor.problems.inventory import InventoryProblem
 from rstutor.problems.mm1 import MM1Problem
 from rstutor.problems.normal import NormalProblem
+from rstutor.problems.recorded import RecordedProblem
 from rstutor.problems.simulation import SimulationProblem
 from rstutor.problems.skewed import SkewedProblem
 from rstutor.procedures.base import Procedure
@@ -30,6 +31,13 @@ from rstutor.procedures.rinott import Rinott
 from rstutor.procedures.run import Run
 from rstutor.procedures.simulator import Simulator
 from rstutor.procedures.subset import SubsetSelection
+from rstutor.studies.audit import audit
+from rstutor.studies.conformance import check_procedure
+from rstutor.studies.evaluation import evaluate
+from rstutor.studies.sweeps import compare, sweep
+from rstutor.studies.table1 import table1
+from rstutor.studies.zeroth import ZerothStage
+from rstutor.trace.diff import diff
 from rstutor.trace.errors import NeedMoreData, RunError, SampleLimitError
 from rstutor.trace.events import (
     Allocated,
@@ -48,13 +56,6 @@ from rstutor.trace.events import (
     T0Chosen,
 )
 from rstutor.trace.log import EventLog
-from rstutor.studies.audit import audit
-from rstutor.studies.conformance import check_procedure
-from rstutor.studies.evaluation import evaluate
-from rstutor.studies.sweeps import compare, sweep
-from rstutor.studies.table1 import table1
-from rstutor.studies.zeroth import ZerothStage
-from rstutor.trace.diff import diff
 
 if TYPE_CHECKING:
     from rstutor.views.page import save_html
@@ -70,7 +71,64 @@ _LAZY = {
     "T0Explorer": "widgets.explorer",
 }
 
-__all__ = ['Allocated', 'Bechhofer', 'BudgetChecked', 'DudewiczDalal', 'EqualAllocation', 'Event', 'EventLog', 'FourStage', 'InventoryProblem', 'KN', 'KNPlusPlus', 'KnowledgeGradient', 'MM1Problem', 'MeansWeighted', 'NSGS', 'NeedMoreData', 'NormalProblem', 'Note', 'OCBA', 'OCBAm', 'OrdinalOptimization', 'Player', 'Procedure', 'Ranked', 'RecordedProblem', 'Rinott', 'RinottSizeComputed', 'Run', 'RunError', 'SampleLimitError', 'Sampled', 'ScreenedOut', 'Selected', 'SimulationProblem', 'Simulator', 'SizeComputed', 'SkewedProblem', 'StageStarted', 'SubsetDrawn', 'SubsetSelection', 'SuccessiveHalving', 'T0Chosen', 'T0Explorer', 'ZerothStage', 'alignment_probability', 'audit', 'check_procedure', 'compare', 'diff', 'draw_frame', 'evaluate', 'rinott_constant', 'save_html', 'smallest_g', 'sweep', 'table1']
+__all__ = [
+    "KN",
+    "NSGS",
+    "OCBA",
+    "Allocated",
+    "Bechhofer",
+    "BudgetChecked",
+    "DudewiczDalal",
+    "EqualAllocation",
+    "Event",
+    "EventLog",
+    "FourStage",
+    "InventoryProblem",
+    "KNPlusPlus",
+    "KnowledgeGradient",
+    "MM1Problem",
+    "MeansWeighted",
+    "NeedMoreData",
+    "NormalProblem",
+    "Note",
+    "OCBAm",
+    "OrdinalOptimization",
+    "Player",
+    "Procedure",
+    "Ranked",
+    "RecordedProblem",
+    "Rinott",
+    "RinottSizeComputed",
+    "Run",
+    "RunError",
+    "SampleLimitError",
+    "Sampled",
+    "ScreenedOut",
+    "Selected",
+    "SimulationProblem",
+    "Simulator",
+    "SizeComputed",
+    "SkewedProblem",
+    "StageStarted",
+    "SubsetDrawn",
+    "SubsetSelection",
+    "SuccessiveHalving",
+    "T0Chosen",
+    "T0Explorer",
+    "ZerothStage",
+    "alignment_probability",
+    "audit",
+    "check_procedure",
+    "compare",
+    "diff",
+    "draw_frame",
+    "evaluate",
+    "rinott_constant",
+    "save_html",
+    "smallest_g",
+    "sweep",
+    "table1",
+]
 
 
 def __getattr__(name: str) -> Any:

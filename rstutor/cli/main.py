@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from rstutor._text import printable
 from rstutor.trace.errors import RunError
 
-_COMMANDS: tuple[str, ...] = ("select", "assignment")
+_COMMANDS = ("demo", "lab", "table1", "select", "debug", "assignment")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -90,7 +90,9 @@ class Sweep(ShownAsTable):
             lines.append([*settings, *cells])
             remarks = row.result._remarks() if row.result else []
             notes += [f"{', '.join(settings)}: {remark}" for remark in remarks]
-        return Table(self._title, header, lines, [*notes, "Brackets hold 95% confidence intervals."])
+        return Table(
+            self._title, header, lines, [*notes, "Brackets hold 95% confidence intervals."]
+        )
 
 
 class Comparison(Sweep):
@@ -118,7 +120,7 @@ def sweep(
     theirs = inspect.signature(evaluate).parameters.keys() - procedure._fields().keys()
     options = {name: settings.pop(name) for name in list(settings) if name in theirs}
     procedure._check_has(*settings)
-    values = {name: _as_list(given) for name, given in settings.items()}
+    values = {name: as_list(given) for name, given in settings.items()}
     if not values or not all(values.values()):
         raise ValueError("There is nothing to sweep; give a setting some values, like t0=[10, 20].")
     grid = [dict(zip(values, combination)) for combination in product(*values.values())]
@@ -137,7 +139,7 @@ def compare(
 
     The other keywords of `evaluate` are passed on.
     """
-    listed = _as_list(procedures.values() if isinstance(procedures, Mapping) else procedures)
+    listed = as_list(procedures.values() if isinstance(procedures, Mapping) else procedures)
     if not listed:
         raise ValueError("There is nothing to compare; pass a list of procedures.")
     for procedure in listed:
@@ -177,7 +179,7 @@ def run_cases(
     return kind(title, rows, interrupted)
 
 
-def _as_list(given: Any) -> list[Any]:
+def as_list(given: Any) -> list[Any]:
     several = isinstance(given, Iterable) and not isinstance(given, str)
     return [getattr(v, "item", lambda v=v: v)() for v in given] if several else [given]
 
@@ -198,7 +200,9 @@ def _record(row: Row) -> dict[str, Any]:
         return record
     record |= {"replications": result.replications, "failed": len(result.failures)}
     record |= {"partial": result.partial, "seed": result.seed}
-    stages = {f"samples_in_{n.lower().replace(' ', '_')}": e for n, e in result.samples_by_stage.items()}
+    stages = {
+        f"samples_in_{n.lower().replace(' ', '_')}": e for n, e in result.samples_by_stage.items()
+    }
     for name, estimate in (result._figures() | stages).items():
         record |= {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
     return record

@@ -57,6 +57,7 @@ class Difference(ShownAsTable):
         self.ok = self._parting is None
         self.position = self._parting.a.position if self._parting else None
         self.other_position = self._parting.b.position if self._parting else None
+        self._sides = [(a, self.position or 0), (b, self.other_position or 0)]
 
     def _table(self) -> Table:
         (a, b), parting = self._logs, self._parting
@@ -134,10 +135,17 @@ def first_parting(a: EventLog, b: EventLog) -> Parting | None:
         if in_a != in_b or x is None or y is None or x.kind != y.kind:
             parting = Parting(first.side(in_b, []), second.side(in_a, []))
             decided = parting.a.decision or parting.b.decision
-            return Parting(parting.a, parting.b, next(iter(decided.outcome), None) if decided else None)
+            return Parting(
+                parting.a, parting.b, next(iter(decided.outcome), None) if decided else None
+            )
         if systems := _disagreements(x, y):
-            return Parting(first.side(in_b, systems), second.side(in_a, systems), _subject(x, systems))
-        first.start, second.start = first.waiting.popleft().position, second.waiting.popleft().position
+            return Parting(
+                first.side(in_b, systems), second.side(in_a, systems), _subject(x, systems)
+            )
+        first.start, second.start = (
+            first.waiting.popleft().position,
+            second.waiting.popleft().position,
+        )
 
 
 def _skip_idle(reader: _Reader, other: _Reader) -> bool:

@@ -11,7 +11,7 @@ from rstutor._arrays import Floats, floats
 from rstutor._files import PathLike
 from rstutor._text import count
 from rstutor.trace import logfile
-from rstutor.trace.events import Event, Sampled, indices_in
+from rstutor.trace.events import Event, Sampled, T0Chosen, indices_in
 from rstutor.trace.header import Header, Truth
 from rstutor.trace.state import State
 from rstutor.trace.story import tell_story
@@ -102,7 +102,11 @@ class EventLog(Sequence[Event]):
         return self.state_at(-1) if self._events else State()
 
     def _concerning(self, system: int) -> list[tuple[int, Event]]:
-        return [(at, event) for at, event in enumerate(self) if system in indices_in(event)]
+        return [
+            (at, event)
+            for at, event in enumerate(self)
+            if system in indices_in(event) or isinstance(event, T0Chosen)
+        ]
 
     def _by_system(self) -> dict[int, list[float]]:
         """All observations by system, brought up to date with any events added since."""

@@ -25,7 +25,8 @@ def tell_story(header: Header, events: Iterable[tuple[int, ev.Event]], system: i
             line = f"{count(len(new), 'observation')}; mean of {len(values):,} so far: "
             line += num(total / len(values), 4)
         elif isinstance(event, ev.T0Chosen):
-            values, total, line = [], 0.0, "its pilot observations are set aside"
+            line = "its pilot observations are set aside" if values else ""
+            values, total = [], 0.0
         else:
             line, leaves = _decision(header, event, system)
             left = left if leaves is None else line if leaves else ""

@@ -1,0 +1,1 @@
+"""A log as words, matplotlib panels and HTML. Views read events only."""

@@ -1,0 +1,214 @@
+"""Panels on one figure, drawn fast.
+
+Axes, titles and legends are drawn once and kept as pixels. A frame restores those pixels and
+draws only its marks on top, which is many times cheaper than drawing a figure.
+"""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from PIL import Image
+
+from rstutor._style import Picture, add_legend, tidy
+from rstutor._text import num
+from rstutor.views.artists import Painter, fits_level, label_length, legend_handle
+from rstutor.views.marks import Layer, Marks, Panel
+
+_LEFT, _RIGHT, _TITLE, _LEGEND_LINE = 66, 14, 21, 14  # margins, in pixels
+
+
+@dataclass(frozen=True)
+class Column:
+    """Panels stacked in a rectangle, given in pixels from the top left."""
+
+    panels: Sequence[Panel]
+    left: float
+    width: float
+    top: float
+    height: float
+
+
+class Board:
+    """`samples` are moments typical of those to be shown. They fix the axes and the legends."""
+
+    def __init__(
+        self, columns: Sequence[Column], samples: Sequence[Any], reveal: bool = True
+    ) -> None:
+        self._width = max(column.left + column.width for column in columns)
+        self._height = max(column.top + column.height for column in columns)
+        self.figure = Picture(self._width / 100, self._height / 100)
+        self._reveal = reveal
+        self._placed: list[tuple[Panel, Painter]] = []
+        with _quietly():
+            for column in columns:
+                self._lay_out(column, samples)
+        self._bare: Any = None
+        self._named: tuple[Any, Any] = (None, None)
+
+    def image(self, moment: Any) -> Image.Image:
+        canvas: Any = self.figure.canvas
+        with _quietly():
+            if self._bare is None:
+                canvas.draw()
+                self._bare = canvas.copy_from_bbox(self.figure.bbox)
+            names = [panel.names and panel.names(moment) for panel, _ in self._placed]
+            if names == self._named[0]:
+                canvas.restore_region(self._named[1])
+            else:  # text is slow to draw, so it joins the background while it stays the same
+                canvas.restore_region(self._bare)
+                self._draw(self._name_labels(moment))
+                self._named = (names, canvas.copy_from_bbox(self.figure.bbox))
+            self._draw(self._marks(moment))
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+    def png(self, moment: Any) -> bytes:
+        buffer = io.BytesIO()
+        self.image(moment).save(buffer, "png", compress_level=1)
+        return buffer.getvalue()
+
+    def still(self, moment: Any) -> Picture:
+        """The figure with this moment as its ordinary content. The board is then used up."""
+        with _quietly():
+            for order, artist in enumerate([*self._name_labels(moment), *self._marks(moment)]):
+                artist.set(animated=False, zorder=2 + order / 1000)
+        return self.figure
+
+    def _draw(self, artists: Iterator[Artist]) -> None:
+        for artist in artists:
+            self.figure.draw_artist(artist)
+
+    def _name_labels(self, moment: Any) -> Iterator[Artist]:
+        for panel, painter in self._placed:
+            yield from painter.name_labels(panel.names(moment)) if panel.names else ()
+
+    def _marks(self, moment: Any) -> Iterator[Artist]:
+        for panel, painter in self._placed:
+            for marks in panel.marks(moment):
+                if self._reveal or not marks.layer.truth:
+                    yield from painter.artists(marks)
+
+    def _lay_out(self, column: Column, samples: Sequence[Any]) -> None:
+        width = column.width - _LEFT - _RIGHT
+        seen = [
+            [marks for sample in samples for marks in (panel.scaled_like or panel.marks)(sample)]
+            for panel in column.panels
+        ]
+        legends = [_legend_layers(marks) for marks in seen]
+        across = [_legend_columns(layers, width + 30) for layers in legends]
+        above = [_TITLE + _LEGEND_LINE * -(-len(layers) // n) for layers, n in zip(legends, across)]
+        below = [_footer(panel, samples, width) for panel in column.panels]
+        height, top = (column.height - sum(above) - sum(below)) / len(seen), column.top
+        for i, panel in enumerate(column.panels):
+            top += above[i] + height
+            x, y = (column.left + _LEFT) / self._width, 1 - top / self._height
+            axes = self.figure.add_axes((x, y, width / self._width, height / self._height))
+            _set_up(axes, panel, seen[i], above[i], below[i])
+            if layers := [layer for layer in legends[i] if self._reveal or not layer.truth]:
+                handles, labels = list(map(legend_handle, layers)), [each.label for each in layers]
+                place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+                add_legend(axes, handles, labels, ncols=across[i], labelspacing=0.2, **place)
+            self._placed.append((panel, Painter(axes, panel.seats)))
+            top += below[i]
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """A missing glyph or an unknown value is visible in the picture, and needs no stderr."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.filterwarnings("ignore", "(Glyph|Matplotlib currently does not support)")
+        yield
+
+
+def _legend_layers(seen: list[Marks]) -> list[Layer]:
+    drawn = (m.layer for m in seen if m.layer.label and np.isfinite(m.shown()[1]).any())
+    return sorted(dict.fromkeys(drawn), key=lambda layer: layer.truth)
+
+
+def _legend_columns(layers: list[Layer], room: float) -> int:
+    """As many columns as fit."""
+    widths = [31 + 5.7 * len(layer.label) for layer in layers]
+    for n in range(len(widths), 1, -1):
+        if sum(max(part) for part in np.array_split(widths, n)) <= room:
+            return n
+    return 1
+
+
+def _footer(panel: Panel, samples: Sequence[Any], width: float) -> float:
+    if not panel.seats:
+        return 40
+    if panel.names is None:
+        return 7
+    names = {name for sample in samples for name in panel.names(sample)}
+    return 34 if fits_level(names, width / panel.seats) else 24 + label_length(names)
+
+
+def _set_up(axes: Axes, panel: Panel, seen: list[Marks], above: float, below: float) -> None:
+    tidy(axes, panel.title, panel.x_label, panel.y_label)
+    axes.set_title(
+        panel.title,
+        loc="left",
+        y=1,
+        pad=0.72 * (above - 16),
+        size=9.5,
+        weight="bold",
+        parse_math=False,
+    )
+    axes.yaxis.set_major_locator(
+        MaxNLocator(max(2, int(axes.bbox.height / 30)), steps=[1, 2, 5, 10])
+    )
+    axes.yaxis.set_label_coords(-50 / axes.bbox.width, 0.5)
+    low, high = _extent(seen, 1, panel.from_zero)
+    margin = (high - low) * 0.06
+    bottom = 0 if panel.from_zero and low == 0 else low - margin
+    axes.set_ylim(bottom, high + (high - low) * panel.headroom)
+    digits = 3 + max(0, int(np.log10(max(abs(low), abs(high)) / (high - low))))
+    if digits <= 6:  # beyond that, matplotlib's offset is easier to read
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value, digits)))
+    if panel.seats:
+        axes.set(xlim=(-0.7 - panel.seats / 200, panel.seats * 1.005 - 0.3), xticks=[])
+        axes.xaxis.set_label_coords(0.5, -(below - 15) / axes.bbox.height)
+    else:
+        low, high = _extent(seen, 0, False)
+        if panel.axes.get("xscale") == "log":
+            axes.set(xscale="log", xlim=(max(low, 1) / 1.2, max(high, 2) * 1.2))
+        else:
+            axes.set_xlim(low - (high - low) * 0.03, high + (high - low) * 0.03)
+            axes.xaxis.set_major_locator(
+                MaxNLocator(int(axes.bbox.width / 55), steps=[1, 2, 5, 10], integer=high - low > 3)
+            )
+    axes.set(**panel.axes)
+    if not panel.seats:
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value, 3)))
+        axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _short(value: float, digits: int) -> str:
+    plain = num(round(value, 14) if abs(value) > 1e-9 else value, digits)
+    return (
+        plain if len(plain) <= 7 else f"{value:.{digits}g}".replace("e+0", "e").replace("e-0", "e-")
+    )
+
+
+def _extent(seen: list[Marks], axis: int, from_zero: bool) -> tuple[float, float]:
+    ends = [0.0] if from_zero else []
+    for marks in seen:
+        if marks.layer.fit != "none":
+            values = marks.shown()[axis]
+            if len(values := values[np.abs(values) < 1e250]):
+                most = marks.layer.fit == "most"
+                ends += list(
+                    np.quantile(values, [0.04, 0.96]) if most else (values.min(), values.max())
+                )
+    low, high = min(ends, default=0.0), max(ends, default=1.0)
+    if high - low > 1e-12 * max(abs(low), abs(high), 1e-200):
+        return low, high
+    room = abs(low) / 10 or 1.0
+    return low - room * (not from_zero), high + room

@@ -1,0 +1,91 @@
+"""The words of a frame as HTML, for both the widget and the exported page."""
+
+import re
+
+from rstutor._text import as_html
+from rstutor.views.timeline import Moment, Timeline
+from rstutor.views.words import sentence
+from rstutor.views.worked import worked
+
+#: Colours come from the notebook's theme where there is one.
+CSS = """
+.rs-words { display: flex; gap: 4px 16px; flex-wrap: wrap; min-height: 96px; line-height: 1.35;
+  color: var(--jp-content-font-color1, inherit); }
+.rs-said { flex: 3 1 380px; min-width: 0; overflow-wrap: anywhere; }
+.rs-where { font-size: 12px; opacity: .75; }
+.rs-sentence { font-size: 15px; margin: 3px 0 6px; }
+.rs-formula { font-size: 13px; padding: 1px 0 1px 8px; border-left: 3px solid #56B4E9; }
+.rs-code { flex: 2 1 300px; font-size: 12px; line-height: 1.25; }
+.rs-code div { white-space: pre-wrap; padding: 0 6px; border-left: 3px solid transparent; opacity: .8; }
+.rs-code .rs-lit { border-color: #E69F00; background: #E69F0030; font-weight: 600; opacity: 1; }
+.rs-story { white-space: pre-wrap; font-size: 12px; line-height: 1.35; }
+.rs-box { padding: 4px 8px; line-height: 1.35; border-left: 3px solid #009E73; background: #009E7320; }
+.rs-error { border-color: #D55E00; background: #D55E0020; }
+.rs-said sub, .rs-code sub { line-height: 0; }
+body[data-jp-theme-light="false"] .rs-figure { filter: invert(.93) hue-rotate(180deg); }
+"""
+_MOST_LINES = 14
+
+
+def words_html(moment: Moment, with_code: bool = True) -> str:
+    timeline = moment.timeline
+    stage = timeline.span_at(moment.position).name
+    where = (
+        f"{stage} · event {moment.position:,} of {len(timeline.log) - 1:,} · "
+        f"{moment.state.total_samples:,} samples so far"
+    )
+    if moment.position == len(timeline.log) - 1 and moment.state.selected is None:
+        where += " · the log ends here, before a selection"
+    named = timeline.header.names is not None
+    formulas = "".join(
+        f'<div class="rs-formula">{as_html(line) if named and "System" in line else _maths(line)}</div>'
+        for line in worked(moment)
+    )
+    said = (
+        f'<div class="rs-said"><div class="rs-where">{as_html(where)}</div>'
+        f'<div class="rs-sentence">{as_html(sentence(moment))}</div>{formulas}</div>'
+    )
+    return f'<div class="rs-words">{said}{_code_html(moment) if with_code else ""}</div>'
+
+
+def box_html(text: str, error: bool = False) -> str:
+    return f'<div class="rs-box{" rs-error" * error}">{as_html(text)}</div>'
+
+
+def _maths(text: str) -> str:
+    """Subscripts for the likes of T_i. Never used on a line that holds a user's name."""
+    return re.sub(r"\b([NSTWsȳ])_(best|[ijl]{1,2})(?![a-z])", r"\1<sub>\2</sub>", as_html(text))
+
+
+def _code_html(moment: Moment) -> str:
+    lines = moment.timeline.header.pseudocode or _outline(moment.timeline)
+    lit = lit_line(lines, moment.timeline.span_at(moment.position).name, moment.event.kind)
+    rows = (
+        f"<div{' class=rs-lit' * (i == lit)}>{_maths(line[0])}</div>"
+        for i, line in enumerate(lines)
+    )
+    return f'<div class="rs-code">{"".join(rows)}</div>'
+
+
+def lit_line(lines: list[list[str]], stage: str, kind: str) -> int | None:
+    """The first line that names this kind of event, or else the first that names just the stage."""
+    for i, (_, *cues) in enumerate(lines):
+        if kind in cues[1:] and cues[0] in (stage, ""):
+            return i
+    return next((i for i, (_, *cues) in enumerate(lines) if cues == [stage]), None)
+
+
+def _outline(timeline: Timeline) -> list[list[str]]:
+    """Stands in for pseudocode: the stages, and the kinds of event in each."""
+    if "outline" not in timeline.memo:
+        stages: dict[str, dict[str, None]] = {}
+        for span in timeline.spans:
+            kinds = (timeline.log[at].kind for at in span.positions)
+            stages.setdefault(span.name, {}).update(dict.fromkeys(kinds))
+        timeline.memo["outline"] = [
+            [stage, stage] if kind is None else [f"  {kind.replace('_', ' ')}", stage, kind]
+            for stage, kinds in stages.items()
+            for kind in (None, *kinds)
+            if kind != "stage_started"
+        ][:_MOST_LINES]
+    return timeline.memo["outline"]  # type: ignore[no-any-return]

@@ -1,0 +1,1 @@
+"""The ipywidgets player and explorer: controls only, with no statistics."""
