@@ -1,0 +1,143 @@
+"""`rstutor select`, from the first step to the answer."""
+
+import csv
+import json
+import os
+import shlex
+from itertools import zip_longest
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import rstutor as rs
+from rstutor.cli.main import main
+
+DATA = np.random.default_rng(3).normal([10, 10.2, 15], 1, size=(400, 3))
+NAMES = ["base", "=fast", "slow"]
+
+
+@pytest.fixture(autouse=True)
+def _folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def select(capsys):
+    def run(*arguments, code=0):
+        assert main(["select", *arguments]) == code
+        out, err = capsys.readouterr()
+        assert not (out if code else err)
+        return json.loads(out) if "--json" in arguments else out + err
+
+    return run
+
+
+def write(sizes=(10, 10, 10), path="runs.csv", names=NAMES, data=DATA):
+    columns = [column[:n].tolist() for column, n in zip(data.T, sizes)]
+    with Path(path).open("w", newline="") as file:
+        csv.writer(file).writerows([names, *zip_longest(*columns)])
+    return path
+
+
+@pytest.mark.parametrize(("goal", "sign"), [("--minimize", 1), ("--maximize", -1)])
+def test_screening_agrees_with_the_formula(select, goal, sign):
+    data = np.random.default_rng(1).normal(np.linspace(0, 3, 12), 1, size=(15, 12))
+    names = [f"s{i}" for i in range(12)]
+    means, errors = sign * data.mean(axis=0), data.var(axis=0, ddof=1) / 15
+    allowed = stats.t.ppf(0.9 ** (1 / 11), 14) * np.sqrt(errors[:, None] + errors)
+    kept = [names[i] for i in means.argsort() if (means[i] <= means + allowed[i]).all()]
+    result = select(write([15] * 12, names=names, data=data), goal, "--alpha", "0.1", "--json")
+    assert 1 < len(kept) < 12
+    assert (result["survivors"], result["additional"], result["selected"]) == (kept, {}, None)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the command is quoted for another shell")
+def test_the_printed_command_is_the_second_step(select):
+    path, names = "my 'first' runs.csv", ["1", "2", "3"]
+    first = [write(path=path, names=names), "--minimize", "--delta", "0.5", "--header", "1"]
+    command = shlex.split(select(*first).splitlines()[-1])
+    assert command[:3] == ["rstutor", "select", path]
+    sizes = [10 + select(*first, "--json")["additional"].get(name, 0) for name in names]
+    assert sizes[2] == 10 < min(sizes[:2])
+
+    write([sizes[0] - 1, sizes[1], 12], path, names)
+    assert select(*command[2:], "--json")["additional"] == {"1": 1}
+
+    write([*sizes[:2], 12], path, names)
+    best = names[np.argmin([DATA[: sizes[i], i].mean() for i in (0, 1)])]
+    result = select(*command[2:], "--json")
+    assert (result["selected"], result["additional"], result["next_command"]) == (best, {}, None)
+    report = select(*command[2:])
+    assert f"Selected: {best}\n" in report
+    assert "2 replications in the file went unused, of 3" in report
+
+
+def test_a_huge_second_stage_is_counted(select):
+    data = DATA[:, :2] - DATA[:10, :2].mean(axis=0)
+    result = select(write(names=NAMES[:2], data=data), "--minimize", "--delta", "1e-4", "--json")
+    size = (rs.rinott_constant(2, 0.975, 10) * data[:10, 0].std(ddof=1) / 1e-4) ** 2
+    assert size > 10**8
+    assert result["additional"]["base"] == pytest.approx(size - 10, abs=1)
+
+
+def test_many_systems_fit_a_screen(select):
+    data = np.random.default_rng(2).poisson(0.3, size=(10, 1051))
+    path = write([10] * 1051, names=[f"s{i}" for i in range(1051)], data=data)
+    report = select(path, "--minimize", "--delta", "0.1", "--crn", "--csv", "all.csv")
+    assert len(report.splitlines()) <= 30
+    for part in ("1,051 systems, 10 replications", "Zero sample variance", "common", "exact tie"):
+        assert part in report
+    assert len(Path("all.csv").read_bytes().splitlines()) == 1052
+
+
+def test_the_outputs_of_a_first_step(select):
+    outputs = ["--log", "run.jsonl", "--csv", "out.csv", "--json"]
+    result = select(write(), "--minimize", "--delta", "0.5", *outputs)
+    assert rs.EventLog.load("run.jsonl").observations("slow").tolist() == DATA[:10, 2].tolist()
+    with Path("out.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = {row["name"]: row for row in csv.DictReader(file)}
+    assert int(rows["'=fast"]["additional"]) == result["additional"]["=fast"]
+    assert float(rows["slow"]["std"]) == pytest.approx(DATA[:10, 2].std(ddof=1))
+    assert rows["slow"]["survives"] == "False"
+
+
+def test_the_page(select):
+    select(write(), "--minimize", "--delta", "0.5", "--html", "run.html")
+    assert "NSGS" in Path("run.html").read_text(encoding="utf-8")
+
+
+def test_names_cannot_steer_the_terminal(select):
+    report = select(write(names=["a", "b", "\x1b[2Jc"]), "--maximize")
+    assert "Selected: \\x1b[2Jc" in report
+    assert "\x1b" not in report
+
+
+@pytest.mark.parametrize("flag", ["--log", "--csv", "--html"])
+def test_the_data_are_never_overwritten(select, flag):
+    before = Path(write()).read_bytes()
+    os.link("runs.csv", "alias.csv")
+    for target in ("./runs.csv", "alias.csv"):
+        assert "would overwrite" in select("runs.csv", "--minimize", flag, target, code=2)
+    assert Path("runs.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("runs.csv", "--minimize --maximize"),
+        ("absent.csv --minimize", "absent.csv"),
+        ("single.csv --minimize", "'slow' has only 1 replication"),
+        ("runs.csv --minimize --t0 11", "--t0 10"),
+        ("runs.csv --minimize --delta 0", "delta=0"),
+        ("runs.csv --minimize --alpha 5", "alpha=5"),
+        ("runs.csv --minimize --header yes", "--header 1"),
+        ("runs.csv --minimize --log out --csv out", "the output of --log"),
+    ],
+)
+def test_bad_input_is_one_line(select, arguments, message):
+    write()
+    write((5, 5, 1), "single.csv")
+    (line,) = select(*arguments.split(), code=2).splitlines()
+    assert message in line
