@@ -83,7 +83,7 @@ class Question:
     @property
     def _form(self) -> str:
         if self._is_set:
-            return "a set, like {'A', 'B'}" if str in map(type, self._answer) else "a set"
+            return "a set, like {'X', 'Y'}" if str in map(type, self._answer) else "a set"
         first = self._answer[0] if self._is_list else self._answer
         noun = {str: "word", int: "whole number"}.get(type(first), "number")
         return f"a list of {count(len(self._answer), noun)}" if self._is_list else f"a {noun}"

@@ -30,9 +30,12 @@ class Grade:
         return round(sum(mark.score for mark in self.marks), 2)
 
     @property
+    def points(self) -> float:
+        return sum(mark.points for mark in self.marks)
+
+    @property
     def total(self) -> str:
-        points = sum(mark.points for mark in self.marks)
-        return f"{self.score:g}/{points:g}" if self.marks else "not graded"
+        return f"{_shown(self.score)}/{_shown(self.points)}" if self.marks else "not graded"
 
     @property
     def needs_attention(self) -> bool:
@@ -48,9 +51,13 @@ class Grade:
         return "\n\n".join(filter(None, [heading, self.remarks, marks_text(self.marks)])) + "\n"
 
 
+def _shown(points: float) -> str:
+    return f"{round(points, 2):g}"
+
+
 def marks_text(marks: Iterable[Mark]) -> str:
     return "\n\n".join(
-        printable(f"{m.name}: {round(m.score, 2):g}/{m.points:g}\n{indent(m.comment, '  ')}")
+        printable(f"{m.name}: {_shown(m.score)}/{_shown(m.points)}\n{indent(m.comment, '  ')}")
         for m in marks
     )
 
@@ -76,8 +83,8 @@ def _rows(grades: Sequence[Grade]) -> Iterable[list[Any]]:
     columns = list(dict.fromkeys(mark.name for grade in grades for mark in grade.marks))
     yield ["student", "score", "out of", "status", *columns, "file", "note"]
     for grade in grades:
-        scores = {mark.name: round(mark.score, 2) for mark in grade.marks}
-        total = [grade.score, sum(mark.points for mark in grade.marks)] if scores else ["", ""]
+        scores = {mark.name: _shown(mark.score) for mark in grade.marks}
+        total = map(_shown, (grade.score, grade.points)) if scores else ["", ""]
         texts = map(printable, (grade.file, grade.note))
         yield [grade.student, *total, grade.status, *(scores.get(c, "") for c in columns), *texts]
 

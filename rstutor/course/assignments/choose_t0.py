@@ -6,16 +6,16 @@ import rstutor as rs
 from rstutor.course import Draw, Question, table
 from rstutor.formulas.sizes import expected_sizes, ideal_sizes
 
-CANDIDATES = [5, 10, 20, 40, 80, 160]
-
 
 def build(draw: Draw) -> list[str | Question]:
-    k, alpha, delta = draw.whole(4, 6), draw.choice([0.05, 0.1]), draw.number(0.4, 1.2, 1)
+    k, alpha, delta = draw.whole(4, 6), draw.choice([0.05, 0.1]), draw.number(0.5, 1.4, 1)
     stds = [draw.number(1, 4, 1) for _ in range(k)]
     early, late = draw.whole(2, 5), draw.whole(3, 12)
     draw.require(late > early)
-    t0, variances = np.array(CANDIDATES), np.array(stds) ** 2
-    h = [round(rs.rinott_constant(k, 1 - alpha, size), 3) for size in CANDIDATES]
+    least = draw.whole(5, 9)
+    candidates = [least * 2**doublings for doublings in range(6)]
+    t0, variances = np.array(candidates), np.array(stds) ** 2
+    h = [round(rs.rinott_constant(k, 1 - alpha, size), 3) for size in candidates]
     totals = np.array([expected_sizes(variances, x, delta, n).sum() for x, n in zip(h, t0)])
     known = np.array([ideal_sizes(variances, x, delta).clip(n).sum() for x, n in zip(h, t0)])
     cost = early * k * t0 + late * (totals - k * t0)
@@ -58,7 +58,7 @@ def build(draw: Draw) -> list[str | Question]:
         The first stage runs overnight, at **{early} cents** an observation. The second stage runs
         while the client waits, at **{late} cents** an observation. Work in cents.
         """,
-        table(["t0", *CANDIDATES], [["h", *(f"{x:.3f}" for x in h)]]),
+        table(["t0", *candidates], [["h", *(f"{x:.3f}" for x in h)]]),
         costs,
         best,
     ]

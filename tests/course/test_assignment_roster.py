@@ -1,0 +1,48 @@
+import pytest
+
+from rstutor.course.roster import find_secret, read_roster
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("id\n007\nzoë\n", "utf-8"),
+        ("ID\r\n007\r\n\r\nzoe\u0308 \r\n", "utf-8-sig"),
+        ("Name\tStudent_ID\nOne\t007\nTwo\tzoë", "utf-16"),
+        ('Class list;\nStudent;SID\n"One; A";007\n;\nTwo, B;zoë\n', "utf-8"),
+        ("email,id\na@example.org,007\nemail,id\nb@example.org,zoë\n", "utf-8"),
+    ],
+)
+def test_rosters_as_people_save_them(tmp_path, text, encoding):
+    (path := tmp_path / "roster.csv").write_bytes(text.encode(encoding))
+    assert read_roster(path) == ["007", "zoë"]
+
+
+def test_a_column_can_be_named_and_the_others_need_not_be_utf8(tmp_path):
+    (path := tmp_path / "roster.csv").write_bytes("id,name,Login\n1,Zoë,z1\n".encode("cp1252"))
+    assert read_roster(path, "login") == ["z1"]
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (b"s1\ns2\n", "no column headed"),
+        (b"id\n", "no students"),
+        (b"id\ns1\nS1\n", "line 3.*twice"),
+        (b"id,name\n,One\n", "line 2.*empty"),
+        (b"id\n../s1\n", "line 2.*file name"),
+        (b"id\n1.23E+11\n", "spreadsheet"),
+        (b"id\nzo\xeb\n", "UTF-8"),
+    ],
+)
+def test_a_doubtful_roster_is_refused(tmp_path, data, said):
+    (path := tmp_path / "roster.csv").write_bytes(data)
+    with pytest.raises(ValueError, match=said):
+        read_roster(path)
+
+
+def test_a_secret_is_the_same_however_it_was_saved(tmp_path):
+    (path := tmp_path / "secret").write_bytes("sixteen characters\r\n".encode("utf-16"))
+    assert find_secret(path, None) == "sixteen characters"
+    with pytest.warns(UserWarning, match="guessed"):
+        find_secret(None, "short")

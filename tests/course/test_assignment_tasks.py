@@ -1,0 +1,121 @@
+"""Marking code: credit by stage, planted bugs, and logs that are not what was asked for."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+import rstutor as rs
+from rstutor.course.assignments.find_the_bug import BUGS, CORRECT
+
+
+def define(code, name):
+    namespace = {"rs": rs, "__name__": "submission"}
+    exec(code, namespace)
+    return namespace[name]
+
+
+@pytest.fixture
+def sheet(course):
+    return course.sheet("implement-nsgs", "s1")
+
+
+def marks_of(sheet, right="", wrong=""):
+    code = sheet.parts["MyNSGS"]._solution
+    assert right in code
+    return sheet.mark_here("MyNSGS", define(code.replace(right, wrong), "MyNSGS"))
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "scores", "said"),
+    [
+        ("", "", [1, 4, 4, 1], "Right"),
+        (
+            "yield sim.sample(everyone, t0)",
+            "yield from (sim.sample([i], t0) for i in everyone)",
+            [1, 4, 4, 1],
+            "Right",
+        ),
+        ("sample(everyone, t0)", "sample(everyone, t0 + 1)", [0, 0, 0, 0], "more observations"),
+        ("y[:, None] - y <=", "y - y[:, None] <=", [1, 0, 0, 0], "wrong direction"),
+        ("(k - 1)), t0 - 1)", "(k - 1)), t0)", [1, 0, 4, 1], "t0 degrees of freedom"),
+        ("np.ceil", "np.floor", [1, 4, 0, 0], "floor in place of ceiling"),
+        ("N - t0)", "N)", [1, 4, 0, 0], "Wrong in 20 of 20"),
+        ("h = rs.", "h = 1 / 0 * rs.", [1, 4, 0, 0], "ZeroDivisionError"),
+        ("self.select(sim, everyone[kept])", "rs.Selected(everyone[kept][0])", [1, 4, 4, 0], "sel"),
+        ("yield self.select(sim, everyone[kept])", "", [1, 4, 4, 0], "without selecting"),
+    ],
+)
+def test_a_fault_costs_its_own_stage(sheet, right, wrong, scores, said):
+    marks = marks_of(sheet, right, wrong)
+    assert [mark.score for mark in marks] == scores
+    assert said in next((m for m in marks if not m.score), marks[0]).comment
+
+
+def test_a_classmates_solution_does_not_fit(course, sheet):
+    theirs = course.sheet("implement-nsgs", "s2").parts["MyNSGS"]._solution
+    assert sum(m.score for m in sheet.mark_here("MyNSGS", define(theirs, "MyNSGS"))) <= 2
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "Suspect = rs.NSGS",
+        "class Suspect(rs.NSGS): pass",
+        CORRECT + "    def stages(self, sim): yield from rs.NSGS(**vars(self)).stages(sim)",
+        CORRECT + "    screen = rs.NSGS.screen",
+    ],
+)
+def test_the_built_in_procedure_earns_nothing(course, code):
+    (mark,) = course.sheet("find-the-bug", "s1").mark_here("Suspect", define(code, "Suspect"))
+    assert mark.score == 0
+    assert "built-in" in mark.comment
+
+
+def test_every_planted_bug_is_caught_and_lies_in_the_method_named(course):
+    sheet = course.sheet("find-the-bug", "s1")
+    assert sheet.mark_here("Suspect", define(CORRECT, "Suspect"))[0].score == 8
+    for method, right, wrong in BUGS:
+        before, _ = CORRECT.split(right)
+        assert before.rpartition("def ")[2].startswith(method)
+        (mark,) = sheet.mark_here("Suspect", define(CORRECT.replace(right, wrong), "Suspect"))
+        assert mark.score == 0, wrong
+
+
+def test_the_bug_varies_by_student(course):
+    starters = {course.sheet("find-the-bug", f"s{n}").parts["Suspect"]._starter for n in range(99)}
+    assert len(starters) == len(BUGS)
+
+
+def test_students_have_seeds_of_their_own_that_no_handout_shows(course, sheet):
+    sheets = (sheet, course.sheet("implement-nsgs", "s2"))
+    seeds = {case.trial.seed for each in sheets for case in each.cases["MyNSGS"]}
+    assert len(seeds) == 40
+    handout = course.handout("implement-nsgs", "s1").read_text("utf-8")
+    for hidden in (*map(str, seeds), sheet.key.hex()[:8], course.secret, "np.ceil"):
+        assert hidden not in handout
+
+
+def with_header(result, **changes):
+    header, rest = result["log"].split("\n", 1)
+    return {"log": f"{json.dumps(json.loads(header) | changes)}\n{rest}"}
+
+
+def test_a_log_must_be_of_the_run_that_was_set(sheet):
+    cls = define(sheet.parts["MyNSGS"]._solution, "MyNSGS")
+    trials = [case.trial for case in sheet.cases["MyNSGS"]]
+    honest, first = {("MyNSGS", n): trial.run(cls) for n, trial in enumerate(trials)}, trials[0]
+    assert sum(mark.score for mark in sheet.mark({}, honest)) == 10
+    other_seed = replace(first, seed=1).run(cls)
+    for result, said in [
+        (other_seed, "seed differs"),
+        (with_header(other_seed, seed=first.seed), "observations that the problem did not give"),
+        (replace(first, settings=first.settings | {"delta": 9.0}).run(cls), "delta differs"),
+        (replace(first, problem=trials[1].problem).run(cls), "problem_settings differs"),
+        ({"log": "nonsense"}, "cannot be read"),
+        ({"log": 7}, "cannot be read"),
+        (None, "stopped before all its runs"),
+    ]:
+        marks = sheet.mark({}, honest | {("MyNSGS", 0): result})
+        assert {mark.score for mark in marks} == {0}
+        assert said in marks[0].comment
