@@ -1,6 +1,6 @@
 """A base class whose subclasses are frozen dataclasses without having to say so."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
@@ -11,7 +11,10 @@ else:
         return lambda cls: cls
 
 
-@dataclass_transform(frozen_default=True, eq_default=False)
+__all__ = ["Frozen", "dataclass_transform"]
+
+
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
 class Frozen:
     """Annotated class attributes become constructor arguments that cannot change afterwards."""
 
@@ -20,16 +23,16 @@ class Frozen:
     def __init_subclass__(cls) -> None:
         own = dict(vars(cls))
         inherited = dict(getattr(cls, "__dataclass_fields__", {}))
-        dataclass(cls, frozen=True, eq=False, repr=False, kw_only=cls._keywords_only)  # type: ignore[call-overload]
+        dataclass(cls, frozen=True, eq=False, repr=False, kw_only=cls._keywords_only)
         # The guards below take over, which leaves a subclass free to add @dataclass(frozen=True).
         del cls.__setattr__, cls.__delattr__
         if "__init__" in own:
             cls.__init__ = own["__init__"]  # type: ignore[method-assign]
-        for field in fields(cls):  # type: ignore[arg-type]
-            if field.name in own and field is inherited.get(field.name):
+        for each in fields(cls):  # type: ignore[arg-type]
+            if (name := each.name) in own and each is inherited.get(name):
                 raise TypeError(
-                    f"{cls.__name__}.{field.name} would be ignored without a type; write it like "
-                    f"`{field.name}: {type(own[field.name]).__name__} = {own[field.name]!r}`."
+                    f"{cls.__name__}.{name} would be ignored without a type; write it like "
+                    f"`{name}: {type(own[name]).__name__} = {own[name]!r}`."
                 )
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -43,4 +46,4 @@ class Frozen:
         self.__setattr__(name, None)
 
     def _fields(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+        return {each.name: getattr(self, each.name) for each in fields(self)}  # type: ignore[arg-type]

@@ -38,12 +38,14 @@ def series_style(index: int) -> dict[str, Any]:
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
-def tidy(axes: Axes, title: str = "", x: str = "", y: str = "") -> None:
+def tidy(axes: Axes, title: str = "", x: str = "", y: str = "", title_pad: float = 6) -> None:
     axes.set_facecolor("white")
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(GREY)
     axes.tick_params(which="both", labelsize=8, color=GREY, labelcolor=INK)
-    axes.set_title(title, loc="left", fontsize=9.5, fontweight="bold", color=INK, parse_math=False)
+    axes.set_title(
+        title, loc="left", y=1, pad=title_pad, size=9.5, weight="bold", color=INK, parse_math=False
+    )
     axes.set_xlabel(x, fontsize=8.5, color=INK, parse_math=False)
     axes.set_ylabel(y, fontsize=8.5, color=INK, parse_math=False)
 

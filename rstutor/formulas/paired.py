@@ -14,6 +14,11 @@ class PairedVariances:
     Call it with a slice for those rows of the matrix. `observations` has a row for each system.
     """
 
+    _matrix: Floats | None
+    _means: Floats
+    _centred: Floats
+    _squares: Floats
+
     def __init__(self, observations: Floats) -> None:
         self.n = observations.shape[1]
         self._start(observations)
@@ -56,9 +61,9 @@ class PairedVariances:
     def _start(self, observations: Floats) -> None:
         shifted = observations - observations[:, :1]  # so that a constant row becomes exactly 0
         centre = shifted.sum(axis=1) / shifted.shape[1]
-        self._means: Floats = observations[:, 0] + centre
-        self._centred: Floats = shifted - centre[:, None]
-        self._squares: Floats = (self._centred**2).sum(axis=1)
-        self._matrix: Floats | None = None
+        self._means = observations[:, 0] + centre
+        self._centred = shifted - centre[:, None]
+        self._squares = (self._centred**2).sum(axis=1)
+        self._matrix = None
         if len(observations) <= _LARGEST_KEPT:
             self._matrix = self(slice(None))

@@ -53,9 +53,9 @@ class UniformStream(Stream):
         self._problem, self._crn = problem, crn
         self._bits = np.random.Philox(np.random.SeedSequence(seed, spawn_key=(_OBSERVATIONS,)))
         self._rng = np.random.Generator(self._bits)
-        self._place: Any = self._bits.state
-        self._place["state"] = {"key": self._place["state"]["key"].tolist(), "counter": None}
-        self._place["buffer"] = [0] * 4
+        start = self._bits.state  # with lists in place of its arrays, it is quicker to set
+        key = start["state"]["key"].tolist()
+        self._place: Any = {**start, "state": {"key": key}, "buffer": [0] * 4}
         # Observations drawn ahead: their systems, the number of the first, and a row a round.
         self._ahead: tuple[Ints, int, Floats] | None = None
 

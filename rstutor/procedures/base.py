@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import fields, replace
+from dataclasses import field, fields, replace
 from typing import Any, ClassVar, TypeVar
 
 from rstutor import _checks as check
 from rstutor._arrays import ints
 from rstutor._files import PathLike
-from rstutor._frozen import Frozen
+from rstutor._frozen import Frozen, dataclass_transform
 from rstutor._text import call, listing
 from rstutor.problems.base import Problem
 from rstutor.procedures.run import Run
@@ -36,6 +36,9 @@ _RULES: dict[str, Callable[[str, Any], Any]] = {
 }
 
 
+@dataclass_transform(
+    frozen_default=True, eq_default=False, kw_only_default=True, field_specifiers=(field,)
+)
 class Procedure(Frozen):
     """A way of choosing the best system. Subclass it to write your own.
 
@@ -68,7 +71,7 @@ class Procedure(Frozen):
 
     def __post_init__(self) -> None:
         rules = _RULES | self._rules
-        for setting in fields(self):  # type: ignore[arg-type]
+        for setting in fields(self):
             name, value = setting.name, getattr(self, setting.name)
             if name in rules and not (value is None and setting.default is None):
                 optional = name == "delta" and setting.default == 0
@@ -196,7 +199,7 @@ class Procedure(Frozen):
     def _changed(self: _Self, **settings: Any) -> _Self:
         """A copy with other settings."""
         self._check_has(*settings)
-        return replace(self, **settings)  # type: ignore[type-var]
+        return replace(self, **settings)
 
     def _check_has(self, *names: str) -> None:
         for name in names:

@@ -37,9 +37,11 @@ class Sampler:
         self._batch: dict[int, list[float]] = {}
         self.working_on: tuple[int, int] | None = None
 
-    def take(self, systems: Ints, starts: Ints, counts: Ints) -> Sampled:
+    def check_available(self, systems: Ints, starts: Ints, counts: Ints) -> None:
         if self._available is not None:
             self._check_enough(systems, starts + counts - self._available[systems])
+
+    def take(self, systems: Ints, starts: Ints, counts: Ints) -> Sampled:
         if self._stream is None or self._stream.one_by_one or self._earlier:
             return Sampled(systems, counts, self._one_by_one(systems, starts, counts))
         values = self._stream.draw(systems, starts, counts)
@@ -67,7 +69,7 @@ class Sampler:
     def _one_by_one(self, systems: Ints, starts: Ints, counts: Ints) -> Floats:
         requests = list(zip(systems.tolist(), starts.tolist(), counts.tolist()))
         self._batch = {i: self._earlier.get(i, [])[start : start + n] for i, start, n in requests}
-        missing = counts - [len(values) for values in self._batch.values()]
+        missing = counts - ints([len(values) for values in self._batch.values()])
         if self._stream is None:
             self._check_enough(systems, missing)
         elif missing.any():

@@ -90,8 +90,10 @@ class Simulator:
         systems, counts, total = self._request(systems, counts)
         if total == 0:
             return Sampled(systems, counts, floats([]))
+        starts = self._state._taken(systems)
+        self._sampler.check_available(systems, starts, counts)
         self._afford(total)
-        self._unlogged = self._sampler.take(systems, self._state._taken(systems), counts)
+        self._unlogged = self._sampler.take(systems, starts, counts)
         return self._unlogged
 
     def draw(self, n: int, keep: Any = ()) -> SubsetDrawn:

@@ -55,7 +55,9 @@ class Audit(ShownAsTable):
             "The numbers fit a known mistake: {}.": self.mistake,
         }
         notes = [line.format(text) for line, text in lines.items() if text]
-        return Table(f"Event {self.position} is wrong.", ["", "found", "expected"], self._rows, notes)
+        return Table(
+            f"Event {self.position} is wrong.", ["", "found", "expected"], self._rows, notes
+        )
 
 
 def audit(log: EventLog, against: Procedure | type[Procedure] | None = None) -> Audit:
@@ -137,7 +139,7 @@ def _reference(log: EventLog, against: Any) -> Procedure | None:
 
 
 def _build(cls: type[Procedure], settings: dict[str, Any]) -> Procedure:
-    known = {f.name: settings[f.name] for f in fields(cls) if f.name in settings}  # type: ignore[arg-type]
+    known = {f.name: settings[f.name] for f in fields(cls) if f.name in settings}
     inner = known.get("procedure")
     if isinstance(inner, dict) and str(inner.get("reference")) in BUILT_IN:
         known["procedure"] = _build(BUILT_IN[inner["reference"]], dict(inner.get("settings", {})))

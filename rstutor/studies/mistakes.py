@@ -83,7 +83,8 @@ def _biased(variances: Floats, counts: Any) -> Floats:
 def _sizes(event: ev.SizeComputed, state: State, other_ks: list[int]) -> Variants:
     def version(variances: Floats = event.variances, h: float = event.h, **changes: Any) -> Any:
         sizes = required_sizes(variances, h, event.delta, event.minimums)
-        return replace(event, **({"variances": variances, "h": h, "sizes": sizes} | changes))  # type: ignore[type-var]
+        changes = {"variances": variances, "h": h, "sizes": sizes} | changes
+        return replace(event, **changes)
 
     def sized(sizes: Floats) -> Any:
         return version(sizes=np.maximum(event.minimums, sizes))
@@ -112,7 +113,9 @@ def _t_screenings(event: ev.ScreenedOut, state: State, sign: int, other_ks: list
     def version(**changes: Any) -> ev.Event:
         v: dict[str, Any] = right | changes
         t = screening.screening_quantile(v["alpha"], int(v["k"]), int(v["nu"]))
-        allowed = screening.t_allowances(screening.independent_errors(v["variances"], counts), t, v["delta"])
+        allowed = screening.t_allowances(
+            screening.independent_errors(v["variances"], counts), t, v["delta"]
+        )
         return screened_out(systems, screening.closest_rivals(v["losses"], allowed), "t", {})
 
     # As printed: keep i if ȳ_i ≥ ȳ_j − min(0, W_ij − δ) for every other j.
@@ -132,7 +135,10 @@ def _t_screenings(event: ev.ScreenedOut, state: State, sign: int, other_ks: list
 
 
 def _triangles(event: ev.ScreenedOut, state: State, sign: int, log: EventLog) -> Variants:
-    systems, (h2, delta, r) = state.contenders, map(event.constants.__getitem__, ("h2", "delta", "r"))
+    systems, (h2, delta, r) = (
+        state.contenders,
+        map(event.constants.__getitem__, ("h2", "delta", "r")),
+    )
     n = int(r if log.header.reference == "KNPlusPlus" else log.header.settings.get("t0", r))
     pairs = PairedVariances(np.array([log.observations(i)[:n] for i in systems.tolist()]))
     losses = sign * state.means(systems)
@@ -143,7 +149,11 @@ def _triangles(event: ev.ScreenedOut, state: State, sign: int, log: EventLog) ->
 
 def _allocations(event: ev.Allocated, state: State, sign: int) -> Variants:
     systems = event.systems
-    losses, counts, variances = sign * state.means(systems), state.counts(systems), state.variances(systems)
+    losses, counts, variances = (
+        sign * state.means(systems),
+        state.counts(systems),
+        state.variances(systems),
+    )
 
     def version(shares: Floats, best: Any = losses.argmin()) -> ev.Event:  # noqa: B008
         if event.rule == "ocba":
@@ -154,5 +164,11 @@ def _allocations(event: ev.Allocated, state: State, sign: int) -> Variants:
 
     yield DIRECTION, version(allocation.ocba_shares(-losses, variances), losses.argmax())
     yield OVER_N, version(allocation.ocba_shares(losses, _biased(variances, counts)))
-    yield SQUARED, version(allocation.ocba_shares(losses, (variances / (variances.max() or 1)) ** 2))
-    yield NOT_SQUARED, version(allocation.ocba_shares(np.sqrt(losses - losses.min()), np.sqrt(variances)))
+    yield (
+        SQUARED,
+        version(allocation.ocba_shares(losses, (variances / (variances.max() or 1)) ** 2)),
+    )
+    yield (
+        NOT_SQUARED,
+        version(allocation.ocba_shares(np.sqrt(losses - losses.min()), np.sqrt(variances))),
+    )

@@ -175,8 +175,8 @@ def run_cases(
         interrupted = result.partial
         reason = "" if result.replications else " ".join(result._remarks())
         rows.append(Row(settings, None if reason else result, reason))
-    title = f"{name} on {type(problem).__name__}: {count(replications, 'replication')} each, seed {seed}"
-    return kind(title, rows, interrupted)
+    size = f"{count(replications, 'replication')} each, seed {seed}"
+    return kind(f"{name} on {type(problem).__name__}: {size}", rows, interrupted)
 
 
 def as_list(given: Any) -> list[Any]:

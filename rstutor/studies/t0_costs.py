@@ -64,13 +64,16 @@ def by_simulation(procedure: Procedure, sim: Simulator, piloted: Ints) -> T0Chos
     objective = objective_of(procedure)
     models = [_plausible_problem(sim, piloted) for _ in range(_SCENARIOS[objective])]
     seeds = sim.rng.integers(2**62, size=len(models)).tolist()
-    candidates, costs = [], []
+    candidates: list[int] = []
+    costs: list[float] = []
     for t0 in affordable(procedure, len(piloted)):
         if objective == SAMPLES and costs and t0 * len(piloted) > min(costs):
             break  # the first stage alone would cost more
         trial = procedure._changed(t0=t0)
         candidates.append(t0)
-        costs.append(float(np.mean([_cost(trial, *case, objective) for case in zip(models, seeds)])))
+        costs.append(
+            float(np.mean([_cost(trial, *case, objective) for case in zip(models, seeds)]))
+        )
     return _cheapest(candidates, np.array(costs), objective)
 
 

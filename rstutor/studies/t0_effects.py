@@ -70,7 +70,7 @@ def candidate_sizes(procedure: Procedure, problem: Problem, t0: Any) -> list[int
 def mean_costs(
     procedure: Procedure, problem: Problem, sizes: list[int], replications: int, seed: int
 ) -> dict[int, Estimate]:
-    """The mean total samples at each t0. One with failed runs is left out: its mean would be low."""
+    """The mean total samples at each t0. One with failed runs is left out, as too low."""
     rows = sweep(procedure, problem, replications, seed, t0=sizes) if replications else ()
     ran = ((row.settings["t0"], row.result) for row in rows if row.result)
     return {t0: result.total_samples for t0, result in ran if not result.failures}

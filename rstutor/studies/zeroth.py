@@ -1,6 +1,7 @@
 """A stage before the first, which chooses t0."""
 
 from collections.abc import Iterator
+from dataclasses import field
 from typing import Any, ClassVar
 
 from rstutor import _checks as check
@@ -30,8 +31,7 @@ class ZerothStage(Procedure):
     per_system : for Rinott, give each system a t0 of its own.
     """
 
-    _keywords_only: ClassVar[bool] = False
-    procedure: Procedure
+    procedure: Procedure = field(kw_only=False)
     pilot: int = 5
     per_system: bool = False
 

@@ -87,7 +87,7 @@ def in_words(decision: Decision, header: Header, systems: list[Any]) -> str:
     if decision.kind == "t0_chosen":
         return f"chooses t0 = {listing([str(size) for size in outcome.values()])}"
     verb = {"subset_drawn": "draws", "ranked": "keeps", "screened_out": "screens out"}
-    names = f": {header.list_names(sorted(outcome), 10)}" if outcome else ""  # type: ignore[type-var]
+    names = f": {header.list_names(sorted(outcome), 10)}" if outcome else ""
     return f"{verb[decision.kind]} {count(len(outcome), 'system')}{names}"
 
 

@@ -69,7 +69,10 @@ class Difference(ShownAsTable):
         theirs = b._by_system()
         if any(x != y for i, xs in a._by_system().items() for x, y in zip(xs, theirs.get(i, ()))):
             notes.append("Their observations differ. Use one seed and problem to compare rules.")
-        title = f"The logs part at event {self.position} of the first, {self.other_position} of the second."
+        title = (
+            f"The logs part at event {self.position} of the first, "
+            f"and event {self.other_position} of the second."
+        )
         return Table(title, ["", "first", "second"], parting.rows(a, b), notes)
 
 

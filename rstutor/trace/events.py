@@ -73,7 +73,7 @@ class Event(Frozen):
         own = vars(cls).get("kind") or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
         if cls.__module__ == __name__:
             cls.kind, BUILT_IN[own] = own, cls
-            cls._converters = {f.name: _CONVERTERS[f.type] for f in fields(cls)}  # type: ignore[arg-type]
+            cls._converters = {f.name: _CONVERTERS[f.type] for f in fields(cls)}
         elif inherited in BUILT_IN:
             cls.kind = inherited  # it acts on the state as its parent does, loaded or live
         elif own in BUILT_IN:
@@ -102,7 +102,7 @@ class Event(Frozen):
         event = cls.__new__(cls)
         for value in values.values():
             if type(value) is np.ndarray:
-                value.setflags(False)
+                value.setflags(write=False)
         vars(event).update(values)
         return event
 
@@ -321,7 +321,7 @@ def systems_of(event: Event) -> Ints:
     if isinstance(event, Selected):
         return ints([event.system])
     if isinstance(event, Allocated):
-        return event.systems[event.counts != 0]
+        return ints(event.systems[event.counts != 0])
     try:
         return ints(getattr(event, "systems", ()))
     except (TypeError, ValueError):  # a user's event, whose `systems` are something else

@@ -143,7 +143,7 @@ def _event(record: dict[str, Any]) -> Event:
     if not isinstance(kind, str):
         raise ValueError("the event has no kind")
     cls = BUILT_IN.get(kind, LoadedEvent)
-    known = {field.name for field in fields(cls)}  # type: ignore[arg-type]
+    known = {field.name for field in fields(cls)}
     event = cls(**{name: value for name, value in record.items() if name in known})
     # Other fields come from a user's class. They become attributes, but never replace a method.
     for name, value in record.items():

@@ -17,8 +17,8 @@ from rstutor._style import GREY, INK
 from rstutor._text import printable
 from rstutor.views.marks import Layer, Marks, segments
 
-LETTER_WIDTH = 6.4  # of a small label's average letter, in pixels
-_LONGEST_NAME = 18
+_LETTER_WIDTH = 6.4  # of a small label's average letter, in pixels
+_LONGEST_NAME, _ROOM_TO_WRAP = 14, 9  # in letters
 
 
 class Painter:
@@ -43,7 +43,7 @@ class Painter:
             self._pools[layer] = [self._new(layer)]
         (artist,) = self._pools[layer]
         if layer.kind in ("bars", "stripe"):
-            artist.set_path(_rectangles(x, base, y, marks.width))
+            artist.set_path(_rectangles(x, base, y, max(marks.width, self._seats / 400)))
         elif layer.kind == "ticks":
             half = max(0.5 if self._seats > 20 else 0.42, self._seats / 400)
             level = segments(layer, x - half, y, x + half, y)
@@ -54,22 +54,25 @@ class Painter:
 
     def name_labels(self, names: tuple[str, ...]) -> list[Artist]:
         """Names under the seats: level if they fit, upright if not, and thinned out if many."""
-        every = int(np.ceil(10.5 * self._seats / self._axes.bbox.width))
-        every = every if every == 1 else 2 * every
-        shown = list(enumerate(names))[::every]
-        upright = not fits_level(names, self._axes.bbox.width * every / self._seats)
+        pitch = self._axes.bbox.width / self._seats
+        apart = 1 if pitch >= 10.5 else int(np.ceil(20 / pitch))
+        shown: list[tuple[int, str]] = []
+        for x, name in enumerate(names):
+            if name and (not shown or x - shown[-1][0] >= apart):
+                shown.append((x, name))
         transform = self._axes.get_xaxis_transform()
         texts = self._texts(None, len(shown), transform=transform, va="top", clip_on=False)
-        for text, (x, name) in zip(texts, shown):
-            text.set(x=x, y=-4 / self._axes.bbox.height, text=shorten(name), rotation=90 * upright)
+        labels, upright = _fitted([name for _, name in shown], pitch)
+        for text, (x, _), label in zip(texts, shown, labels):
+            text.set(x=x, y=-4 / self._axes.bbox.height, text=label, rotation=90 * upright)
         return list(texts)
 
     def _captions(self, marks: Marks) -> list[Artist]:
-        upright = self._seats and not fits_level(marks.texts, self._axes.bbox.width / self._seats)
+        labels, upright = _fitted(marks.texts, self._axes.bbox.width / (self._seats or 1))
         texts = self._texts(marks.layer, len(marks.texts), va="bottom", **marks.layer.style)
         lift = 3 * np.ptp(self._axes.get_ylim()) / self._axes.bbox.height
-        for text, x, y, words in zip(texts, marks.x, marks.y, marks.texts):
-            text.set(x=x, y=y + lift, text=shorten(words), rotation=90 * bool(upright))
+        for text, x, y, words in zip(texts, marks.x, marks.y, labels):
+            text.set(x=x, y=y + lift, text=words, rotation=90 * upright)
         return list(texts)
 
     def _texts(self, key: Layer | None, n: int, **style: Any) -> list[Text]:
@@ -86,14 +89,17 @@ class Painter:
         if layer.kind == "stripe":  # from the bottom of the axes to the top
             style["transform"] = self._axes.get_xaxis_transform()
         if layer.kind in ("bars", "stripe"):
+            if style.get("facecolor") == "white" and self._seats > 120:  # too thin for an outline
+                style |= {"facecolor": style["edgecolor"], "alpha": 0.4}
             patch = PathPatch(Path(np.empty((0, 2))), animated=True, zorder=2, **style)
             patch.set_snap(self._seats <= 200)
+            patch.set_linewidth(patch.get_linewidth() * (self._seats <= 120))
             return self._axes.add_artist(patch)
         if layer.kind == "points":
             style |= {"linestyle": "none"}
             style["markersize"] *= 1 if style["marker"] == "*" else self._shrink
         elif self._seats:
-            style["linewidth"] *= self._shrink if layer.kind == "lines" else 1
+            style["linewidth"] *= self._shrink
         return self._axes.add_artist(Line2D([], [], animated=True, solid_capstyle="butt", **style))
 
 
@@ -101,20 +107,31 @@ def legend_handle(layer: Layer) -> Artist:
     if layer.kind == "bars":
         return Patch(**layer.style)
     style: dict[str, Any] = {"linestyle": "none"} if layer.kind == "points" else {}
-    return Line2D([], [], **style, **layer.style)
+    handle = Line2D([], [], **style, **layer.style)
+    handle.set_markersize(min(8, handle.get_markersize()))
+    return handle
 
 
-def shorten(name: str) -> str:
+def shorten(name: str, letters: int = _LONGEST_NAME) -> str:
     name = printable(name).replace("\n", " ")
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    return name if len(name) <= letters else name[: letters - 1] + "…"
 
 
-def label_length(names: Any) -> float:
-    return LETTER_WIDTH * max((len(shorten(name)) for name in names), default=0)
+def _fitted(names: Any, room: float) -> tuple[list[str], bool]:
+    """Labels for places this many pixels wide, and whether they must stand upright."""
+    letters = int((room - 4) / _LETTER_WIDTH)
+    if letters >= _ROOM_TO_WRAP:
+        two_lines = (textwrap.wrap(shorten(name, 99), letters) or [""] for name in names)
+        return [f"{a}\n{shorten(' '.join(b), letters)}".strip() for a, *b in two_lines], False
+    labels = [shorten(name) for name in names]
+    return labels, max(map(len, labels), default=0) > letters
 
 
-def fits_level(names: Any, room: float) -> bool:
-    return label_length(names) + 4 <= room
+def names_height(names: Any, room: float) -> float:
+    labels, upright = _fitted(names, room)
+    if upright:
+        return _LETTER_WIDTH * max(map(len, labels))
+    return 22 if any("\n" in label for label in labels) else 10
 
 
 def _rectangles(x: Any, bottom: Any, top: Any, width: float) -> Path:

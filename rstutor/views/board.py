@@ -14,15 +14,15 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from PIL import Image
 
 from rstutor._style import Picture, add_legend, tidy
 from rstutor._text import num
-from rstutor.views.artists import Painter, fits_level, label_length, legend_handle
+from rstutor.views.artists import Painter, legend_handle, names_height
 from rstutor.views.marks import Layer, Marks, Panel
 
-_LEFT, _RIGHT, _TITLE, _LEGEND_LINE = 66, 14, 21, 14  # margins, in pixels
+_LEFT, _RIGHT, _TITLE, _LEGEND_LINE = 68, 14, 21, 14  # margins, in pixels
 
 
 @dataclass(frozen=True)
@@ -97,16 +97,15 @@ class Board:
 
     def _lay_out(self, column: Column, samples: Sequence[Any]) -> None:
         width = column.width - _LEFT - _RIGHT
-        seen = [
-            [marks for sample in samples for marks in (panel.scaled_like or panel.marks)(sample)]
-            for panel in column.panels
-        ]
+        seen = [[marks for s in samples for marks in p.marks(s)] for p in column.panels]
         legends = [_legend_layers(marks) for marks in seen]
-        across = [_legend_columns(layers, width + 30) for layers in legends]
+        across = [_legend_columns(layers, width + 12) for layers in legends]
         above = [_TITLE + _LEGEND_LINE * -(-len(layers) // n) for layers, n in zip(legends, across)]
         below = [_footer(panel, samples, width) for panel in column.panels]
-        height, top = (column.height - sum(above) - sum(below)) / len(seen), column.top
+        unit = (column.height - sum(above) - sum(below)) / sum(p.weight for p in column.panels)
+        top = column.top
         for i, panel in enumerate(column.panels):
+            height = unit * panel.weight
             top += above[i] + height
             x, y = (column.left + _LEFT) / self._width, 1 - top / self._height
             axes = self.figure.add_axes((x, y, width / self._width, height / self._height))
@@ -134,7 +133,7 @@ def _legend_layers(seen: list[Marks]) -> list[Layer]:
 
 def _legend_columns(layers: list[Layer], room: float) -> int:
     """As many columns as fit."""
-    widths = [31 + 5.7 * len(layer.label) for layer in layers]
+    widths = [31 + 6 * len(layer.label) for layer in layers]
     for n in range(len(widths), 1, -1):
         if sum(max(part) for part in np.array_split(widths, n)) <= room:
             return n
@@ -145,49 +144,63 @@ def _footer(panel: Panel, samples: Sequence[Any], width: float) -> float:
     if not panel.seats:
         return 40
     if panel.names is None:
-        return 7
+        return 24 if "xticks" in panel.axes else 7
     names = {name for sample in samples for name in panel.names(sample)}
-    return 34 if fits_level(names, width / panel.seats) else 24 + label_length(names)
+    return 24 + names_height(names, width / panel.seats)
 
 
 def _set_up(axes: Axes, panel: Panel, seen: list[Marks], above: float, below: float) -> None:
-    tidy(axes, panel.title, panel.x_label, panel.y_label)
-    axes.set_title(
-        panel.title,
-        loc="left",
-        y=1,
-        pad=0.72 * (above - 16),
-        size=9.5,
-        weight="bold",
-        parse_math=False,
-    )
-    axes.yaxis.set_major_locator(
-        MaxNLocator(max(2, int(axes.bbox.height / 30)), steps=[1, 2, 5, 10])
-    )
-    axes.yaxis.set_label_coords(-50 / axes.bbox.width, 0.5)
-    low, high = _extent(seen, 1, panel.from_zero)
-    margin = (high - low) * 0.06
-    bottom = 0 if panel.from_zero and low == 0 else low - margin
-    axes.set_ylim(bottom, high + (high - low) * panel.headroom)
-    digits = 3 + max(0, int(np.log10(max(abs(low), abs(high)) / (high - low))))
-    if digits <= 6:  # beyond that, matplotlib's offset is easier to read
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value, digits)))
+    tidy(axes, panel.title, panel.x_label, panel.y_label, title_pad=0.72 * (above - 16))
+    _set_up_y(axes, panel, seen)
     if panel.seats:
         axes.set(xlim=(-0.7 - panel.seats / 200, panel.seats * 1.005 - 0.3), xticks=[])
         axes.xaxis.set_label_coords(0.5, -(below - 15) / axes.bbox.height)
-    else:
-        low, high = _extent(seen, 0, False)
-        if panel.axes.get("xscale") == "log":
-            axes.set(xscale="log", xlim=(max(low, 1) / 1.2, max(high, 2) * 1.2))
-        else:
-            axes.set_xlim(low - (high - low) * 0.03, high + (high - low) * 0.03)
-            axes.xaxis.set_major_locator(
-                MaxNLocator(int(axes.bbox.width / 55), steps=[1, 2, 5, 10], integer=high - low > 3)
-            )
+    elif panel.axes.get("xscale") != "log":
+        low, high = _extent(seen, 0, from_zero=False)
+        axes.set_xlim(low - (high - low) * 0.03, high + (high - low) * 0.03)
+        axes.xaxis.set_major_locator(_round_ticks(axes.bbox.width / 40, integer=high - low > 3))
     axes.set(**panel.axes)
-    if not panel.seats:
+    if "xticklabels" not in panel.axes:
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value, 3)))
-        axes.xaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _set_up_y(axes: Axes, panel: Panel, seen: list[Marks]) -> None:
+    low, high = _extent(seen, 1, panel.from_zero)
+    axes.yaxis.set_label_coords(-52 / axes.bbox.width, 0.5)
+    if panel.scale == "√" and low <= 0 < high:
+        top = high * (1 + panel.headroom) ** 2
+        axes.set_yscale("function", functions=(_signed_root, lambda y: y * np.abs(y)))
+        shares = (-0.5, -0.1, 0, 0.1, 0.5) if low < 0 else (0, 0.06, 0.28, 0.66)
+        axes.set(
+            yticks=[float(f"{top * share:.0e}") for share in shares],
+            ylim=(1.1 * low - top / 2000, top),
+        )
+    elif panel.scale == "log" and 0 < 4 * low < high:
+        axes.set(yscale="log", ylim=(low / 1.25, high * 1.25))
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+        axes.yaxis.set_minor_locator(NullLocator())
+    else:
+        axes.yaxis.set_major_locator(_round_ticks(min(7, axes.bbox.height / 24)))
+        below = (high - low) * (0.06 if low else 0.02)
+        axes.set_ylim(low - below, high + (high - low) * panel.headroom)
+    if axes.get_yscale() != "linear":
+        axes.set_ylabel(f"{panel.y_label} ({panel.scale} scale)")
+    digits = 3 + max(0, int(np.log10(max(abs(low), abs(high)) / (high - low))))
+    if digits <= 6:
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value, digits)))
+    else:  # the ticks would be too long, so they count from a round number
+        base = float(f"{low:.{digits - 4}e}")
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value - base, 3)))
+        axes.set_ylabel(f"{panel.y_label} − {base:.12g}")
+
+
+def _signed_root(y: Any) -> Any:
+    return np.sign(y) * np.sqrt(np.abs(y))
+
+
+def _round_ticks(room_for: float, integer: bool = False) -> MaxNLocator:
+    return MaxNLocator(max(2, int(room_for)), steps=[1, 2, 5, 10], integer=integer)
 
 
 def _short(value: float, digits: int) -> str:

@@ -26,7 +26,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Marks:
-    """Data for a layer. Bars rise from `base` to `y`. NaN breaks a line, and hides anything else."""
+    """Data for a layer. Bars rise from `base` to `y`. NaN breaks a line, and hides a mark."""
 
     layer: Layer
     x: Any = ()
@@ -39,6 +39,7 @@ class Marks:
         x, y, base = np.broadcast_arrays(
             *(np.array(v, float, ndmin=1) for v in (self.x, self.y, self.base))
         )
+        y = np.where(np.isnan(x), np.nan, y)
         if self.layer.kind == "lines":
             return x, y, base
         keep = np.isfinite(y) & np.isfinite(base) & ((y != base) | (self.layer.kind != "bars"))
@@ -56,9 +57,11 @@ class Panel:
     seats: int = 0
     names: Callable[[Any], tuple[str, ...]] | None = None
     from_zero: bool = False
+    #: A square-root scale keeps small values readable beside a few large ones.
+    scale: Literal["linear", "√", "log"] = "linear"
+    #: Its share of the column's height.
+    weight: float = 1
     headroom: float = 0.06
-    #: Other marks that the axes must hold, so that panels can share a scale.
-    scaled_like: Callable[[Any], Iterable[Marks]] | None = None
     #: Passed to matplotlib's `Axes.set`, over what is worked out from the marks.
     axes: dict[str, Any] = field(default_factory=dict)
 

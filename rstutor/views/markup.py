@@ -16,10 +16,12 @@ CSS = """
 .rs-sentence { font-size: 15px; margin: 3px 0 6px; }
 .rs-formula { font-size: 13px; padding: 1px 0 1px 8px; border-left: 3px solid #56B4E9; }
 .rs-code { flex: 2 1 300px; font-size: 12px; line-height: 1.25; }
-.rs-code div { white-space: pre-wrap; padding: 0 6px; border-left: 3px solid transparent; opacity: .8; }
+.rs-code div { white-space: pre-wrap; padding: 0 6px; opacity: .8;
+  border-left: 3px solid transparent; }
 .rs-code .rs-lit { border-color: #E69F00; background: #E69F0030; font-weight: 600; opacity: 1; }
 .rs-story { white-space: pre-wrap; font-size: 12px; line-height: 1.35; }
-.rs-box { padding: 4px 8px; line-height: 1.35; border-left: 3px solid #009E73; background: #009E7320; }
+.rs-box { padding: 4px 8px; line-height: 1.35;
+  border-left: 3px solid #009E73; background: #009E7320; }
 .rs-error { border-color: #D55E00; background: #D55E0020; }
 .rs-said sub, .rs-code sub { line-height: 0; }
 body[data-jp-theme-light="false"] .rs-figure { filter: invert(.93) hue-rotate(180deg); }
@@ -36,11 +38,8 @@ def words_html(moment: Moment, with_code: bool = True) -> str:
     )
     if moment.position == len(timeline.log) - 1 and moment.state.selected is None:
         where += " · the log ends here, before a selection"
-    named = timeline.header.names is not None
-    formulas = "".join(
-        f'<div class="rs-formula">{as_html(line) if named and "System" in line else _maths(line)}</div>'
-        for line in worked(moment)
-    )
+    typeset = _maths if timeline.header.names is None else _maths_around_names
+    formulas = "".join(f'<div class="rs-formula">{typeset(line)}</div>' for line in worked(moment))
     said = (
         f'<div class="rs-said"><div class="rs-where">{as_html(where)}</div>'
         f'<div class="rs-sentence">{as_html(sentence(moment))}</div>{formulas}</div>'
@@ -53,8 +52,13 @@ def box_html(text: str, error: bool = False) -> str:
 
 
 def _maths(text: str) -> str:
-    """Subscripts for the likes of T_i. Never used on a line that holds a user's name."""
+    """Subscripts for the likes of T_i."""
     return re.sub(r"\b([NSTWsȳ])_(best|[ijl]{1,2})(?![a-z])", r"\1<sub>\2</sub>", as_html(text))
+
+
+def _maths_around_names(text: str) -> str:
+    """A line that mentions a system holds its name, which must show as typed."""
+    return as_html(text) if "system " in text.lower() else _maths(text)
 
 
 def _code_html(moment: Moment) -> str:

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -82,7 +83,7 @@ def _story(system: int, m: Moment) -> Iterator[Marks]:
 
 
 def story_panel(timeline: Timeline, system: int) -> Panel:
-    title = f"System {shorten(timeline.header.name(system))}"
+    title = f"System {shorten(timeline.header.name(system), 18)}"
     return Panel(title, "value", partial(_story, system), "observation")
 
 
@@ -97,11 +98,12 @@ def _t0_costs(m: Moment) -> Iterator[Marks]:
 
 
 def t0_panel(event: ev.T0Chosen) -> Panel:
-    axes = {
-        "xscale": "log",
-        "xticks": [t0 for t0 in event.candidates.tolist() if t0 > 0][::-1][
-            :: 1 + len(event.candidates) // 14
-        ],
-    }
     label = "least t0 (log scale)" if len(event.sizes) else "t0 (log scale)"
-    return Panel(f"The {event.objective} at each t0", "cost", _t0_costs, label, axes=axes)
+    axes = t0_axis(event.candidates.tolist(), 12)
+    return Panel(f"The {event.objective} at each t0", "cost", _t0_costs, label, weight=2, axes=axes)
+
+
+def t0_axis(sizes: list[int], most_ticks: int) -> dict[str, Any]:
+    sizes = sorted(size for size in sizes if size > 0) or [2]
+    limits = (sizes[0] / 1.2, sizes[-1] * 1.2)
+    return {"xscale": "log", "xticks": spread_out(sizes, most_ticks), "xlim": limits}

@@ -15,7 +15,7 @@ from rstutor.views.marks import Marks, Panel
 from rstutor.views.timeline import Moment, Timeline, spread_out
 from rstutor.views.triangle import TRIANGLE
 
-_MAIN_WIDTH, _SIDE_WIDTH, _HEIGHT = 660, 300, 450
+_MAIN_WIDTH, _SIDE_WIDTH, _HEIGHT = 650, 310, 450
 _MOST_SAMPLES, _MOST_BOARDS = 40, 8
 
 
@@ -73,7 +73,10 @@ class Scenes:
         positions = [at for span in timeline.spans if span.name == stage for at in span.positions]
         events = [timeline.log[at] for at in positions]
         seated, unseated = main_panels(events)
-        main = [self._with_seats(panel, panel is seated[-1]) for panel in seated] + unseated
+        main = [self._with_seats(panel) for panel in seated]
+        full = timeline.at(positions[-1]).present.all()
+        label = "system" if full else "system (empty places: dropped in an earlier stage)"
+        main = [*main[:-1], replace(main[-1], names=_names, x_label=label), *unseated]
         side = [run_panels.theta_panel(timeline)] if "subset_drawn" in timeline.by_kind else []
         side += [run_panels.spent_panel(timeline)]
         side = side if system is None else [run_panels.story_panel(timeline, system), side[-1]]
@@ -83,12 +86,11 @@ class Scenes:
         typical = sorted({*spread_out(positions, _MOST_SAMPLES), *firsts.values()})
         return Board(columns, [timeline.at(at, reveal, system) for at in typical], reveal)
 
-    def _with_seats(self, panel: Panel, lowest: bool) -> Panel:
+    def _with_seats(self, panel: Panel) -> Panel:
         if panel is seat_panels.MEANS:
             better = "higher" if self._timeline.header.maximize else "lower"
             panel = replace(panel, title=f"{panel.title} ({better} is better)")
-        panel = replace(panel, seats=self._timeline.n_seats, marks=partial(_on_backdrop, panel))
-        return replace(panel, names=_names, x_label="system") if lowest else panel
+        return replace(panel, seats=self._timeline.n_seats, marks=partial(_on_backdrop, panel))
 
 
 def _on_backdrop(panel: Panel, moment: Moment) -> Iterator[Marks]:
@@ -98,7 +100,8 @@ def _on_backdrop(panel: Panel, moment: Moment) -> Iterator[Marks]:
 
 
 def _names(moment: Moment) -> tuple[str, ...]:
-    return tuple(map(moment.timeline.header.name, moment.seats.tolist()))
+    seats = zip(moment.seats.tolist(), moment.present.tolist())
+    return tuple(moment.name(system) if present else "" for system, present in seats)
 
 
 def draw_frame(

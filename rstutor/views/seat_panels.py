@@ -1,6 +1,7 @@
 """The panels in which each system has a seat along the x axis."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,8 +52,8 @@ def _changed(m: Moment) -> Any:
     if isinstance(m.event, ev.Ranked):
         return m.contending
     changed = np.isin(m.seats, ev.systems_of(m.event))
-    # Ringing everyone would single out nobody.
-    return changed & (not isinstance(m.event, ev.Selected) and not changed.all())
+    crowd = changed[m.present].all() or changed.sum() > 60  # ringing a crowd singles out nobody
+    return changed & (not crowd and not isinstance(m.event, ev.Selected))
 
 
 def _dots(m: Moment, values: Any) -> Iterator[Marks]:
@@ -84,6 +85,8 @@ def _means(m: Moment) -> Iterator[Marks]:
 
 
 def _variances(m: Moment) -> Iterator[Marks]:
+    if isinstance(m.event, ev.T0Chosen):  # show the pilot that the choice was made from
+        m = replace(m, position=max(0, m.position - 1))
     variances, counts = m.state.variances(m.seats), m.state.counts(m.seats)
     truth = m.timeline.truth.true_variance(m.seats) if m.timeline.truth else None
     if truth is not None:
@@ -145,8 +148,8 @@ def _gradients(m: Moment) -> Iterator[Marks]:
 
 
 MEANS = Panel("Sample means, with 95% intervals", "mean", _means)
-VARIANCES = Panel("Variance estimates", "s²", _variances, from_zero=True)
-SAMPLES = Panel("Observations of each system", "count, T", _samples, from_zero=True)
+VARIANCES = Panel("Variance estimates", "s²", _variances, from_zero=True, scale="√")
+SAMPLES = Panel("Observations of each system", "T", _samples, from_zero=True, scale="√")
 SIZES = Panel(
     "Observations taken, T, and needed, N", "count", _samples, from_zero=True, headroom=0.45
 )

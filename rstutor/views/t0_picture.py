@@ -1,5 +1,6 @@
 """The t0 explorer's picture and words."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,20 +14,31 @@ from rstutor.formulas.sizes import variance_band
 from rstutor.studies.evaluation import Estimate
 from rstutor.studies.t0_effects import Case
 from rstutor.views.board import Board, Column
-from rstutor.views.marks import Marks, Panel, bars, lines, message, only, points, segments, ticks
+from rstutor.views.marks import (
+    Layer,
+    Marks,
+    Panel,
+    bars,
+    lines,
+    message,
+    only,
+    points,
+    segments,
+    ticks,
+)
+from rstutor.views.run_panels import t0_axis
 from rstutor.views.seat_panels import CHI_SQUARE_BAND, TRUE_VALUE
-from rstutor.views.timeline import spread_out
 
 _ESTIMATE, _STRAY = points("s²", BLUE, "o", 4), points("outside", RED, "^", 5)
 _FIRST, _SECOND = bars("first stage", BLUE), bars("second stage", ORANGE, INK)
-_BETWEEN, _KNOWN = bars("in between", SKY), ticks("if σ² were known", GREEN)
+_BETWEEN, _KNOWN = bars("in between", SKY), ticks("if σ² known", GREEN)
 _FROM_H, _FROM_S2 = bars("from h", PURPLE, INK), bars("from s²", SKY)
 _REST = bars("already taken", "white", GREY)
 _CURVE, _DOT = lines("", BLUE), points("", BLUE, "o", 4)
 _HERE, _ZERO = points("this t0", ORANGE, "o", 11, hollow=True), lines("", PALE, 0.8, fit="none")
-_LIMIT, _CHEAPEST = lines("if σ² were known", GREEN, 1.2, "--"), points("cheapest", GREEN, "*", 13)
+_LIMIT, _CHEAPEST = lines("if σ² known", GREEN, 1.2, "--"), points("cheapest", GREEN, "*", 13)
 _INTERVAL = lines("", SKY, 2.5)
-_WIDTH, _MOST_ABREAST = 960, 4
+_CURRENT = Layer("stripe", style={"facecolor": f"{ORANGE}20", "linewidth": 0}, fit="none")
 
 
 @dataclass(frozen=True)
@@ -39,100 +51,95 @@ class T0Picture:
 
     def one_at_a_time(self) -> Board:
         """A board whose moments are the cases."""
-        variances, sizes, excess = self._system_panels(self.cases)
+        variances, sizes, excess = self._system_panels()
         h, cost = self._t0_panels()
         columns = [
-            Column([variances], 0, 630, 0, 215),
-            Column([h], 630, 330, 0, 215),
-            Column([sizes], 0, 315, 215, 255),
-            Column([excess], 315, 315, 215, 255),
-            Column([cost], 630, 330, 215, 255),
+            Column([variances], 0, 660, 0, 225),
+            Column([h], 660, 300, 0, 225),
+            Column([sizes], 0, 330, 225, 255),
+            Column([excess], 330, 330, 225, 255),
+            Column([cost], 660, 300, 225, 255),
         ]
         return Board(columns, self.cases)
 
     def side_by_side(self) -> Board:
-        """A column for each t0, all on the same scales. Its moments only mark the current t0."""
-        per_row = -(-len(self.cases) // -(-len(self.cases) // _MOST_ABREAST))
-        width, height, columns = _WIDTH // per_row, 480, []
-        for i, case in enumerate(self.cases):
-            titles = [f"t0 = {case.t0}: {title}" for title in ("variances", "sizes", "excess")]
-            panels = [
-                _pinned(p, case, title) for p, title in zip(self._system_panels(self.cases), titles)
-            ]
-            panels[1] = replace(panels[1], names=None, x_label="")
-            columns.append(
-                Column(panels, i % per_row * width, width, i // per_row * height, height)
-            )
-        top, half = columns[-1].top + height, _WIDTH // 2
-        columns += [Column([p], i * half, half, top, 220) for i, p in enumerate(self._t0_panels())]
-        return Board(columns, self.cases)
+        """Every t0 along one axis. Its moments only mark the current one."""
+        wide = [self._abreast(panel) for panel in self._system_panels()]
+        if not any(case.excess for case in self.cases):
+            wide.pop()
+        return Board(
+            [Column(wide, 0, 660, 0, 480), Column(self._t0_panels(), 660, 300, 0, 480)], self.cases
+        )
+
+    def _abreast(self, panel: Panel) -> Panel:
+        pitch = panel.seats + max(1, panel.seats // 5)
+        starts = pitch * np.arange(len(self.cases))
+        middles = starts + (panel.seats - 1) / 2
+        merged: dict[Layer, list[Any]] = defaultdict(list)
+        for start, case in zip(starts, self.cases):
+            for marks in panel.marks(case):
+                x, y, base = marks.shown()
+                merged[marks.layer].append((x + start, y, base))
+        everything = [
+            Marks(layer, *map(np.concatenate, zip(*parts)))
+            for layer, parts in merged.items()
+            if layer.kind != "message"
+        ]
+
+        def marked(here: Case) -> list[Marks]:
+            current = [case is here for case in self.cases]
+            return [Marks(_CURRENT, middles[current], 1, width=pitch), *everything]
+
+        labels = [f"t0 = {case.t0}" + " ✗" * (case.run is None) for case in self.cases]
+        labels = [label.removeprefix("t0 = ") for label in labels] if len(labels) > 8 else labels
+        axes = {"xticks": middles, "xticklabels": labels}
+        seats = int(starts[-1]) + panel.seats
+        return replace(panel, marks=marked, seats=seats, names=None, x_label="", axes=axes)
 
     def words(self, case: Case) -> list[str]:
-        if case.run is None:
-            return [f"t0 = {case.t0} cannot run: {case.reason}"]
-        run = case.run
+        refused = {c.t0: f"t0 = {c.t0} cannot run: {c.reason}" for c in self.cases if c.run is None}
+        if (run := case.run) is None:
+            return [refused[case.t0]]
+        low, high = (num(float(ratio), 2) for ratio in variance_band(case.t0 - 1))
         said = [
             f"With t0 = {case.t0}, this run takes {count(run.total_samples, 'sample')} and selects "
-            f"system {run.log.header.name(run.selected)}."
+            f"system {run.log.header.name(run.selected)}.",
+            f"For normal data, 95% of the s² lie between {low} and {high} times σ².",
         ]
-        low, high = variance_band(case.t0 - 1)
-        said.append(
-            f"For normal data, 95% of the s² lie between {num(float(low), 2)} and {num(float(high), 2)} times σ²."
-        )
         if (e := case.excess) and case.h and case.h_limit is not None:
             said.append(
-                f"The N add up to {case.sizes.sum():,}, against {e.known.sum():,.0f} with known variances: "
-                f"{e.from_h.sum():+,.0f} from h = {num(case.h)} in place of {num(case.h_limit)}, "
-                f"{e.from_s2.sum():+,.0f} from s² in place of σ², and {e.rest.sum():+,.0f} from "
-                "observations already taken and from rounding up."
+                f"The N add up to {case.sizes.sum():,}, against {e.known.sum():,.0f} with known "
+                f"variances: {e.from_h.sum():+,.0f} from h = {num(case.h)} in place of "
+                f"{num(case.h_limit)}, {e.from_s2.sum():+,.0f} from s² in place of σ², and "
+                f"{e.rest.sum():+,.0f} from observations already taken and from rounding up."
             )
-        if self.costs:
+        if len(self.costs) > 1:
             best = min(self.costs, key=lambda t0: self.costs[t0].value)
-            same = len({cost.value for cost in self.costs.values()}) == 1 < len(self.costs)
+            same = len({cost.value for cost in self.costs.values()}) == 1
             verdict = "every t0 costs the same" if same else f"t0 = {best} is the cheapest of these"
             said.append(f"Over {count(self.replications, 'seed')}, {verdict}.")
-        return said
+        return said + list(refused.values())[:1]
 
-    def _system_panels(self, cases: list[Case]) -> list[Panel]:
-        first = max(1, *(len(case.looked_at) for case in cases))
-        final = max(1, *(len(case.sized) for case in cases))
-        seats: dict[str, Any] = {"x_label": "system", "from_zero": True}
-        looked_at, sized = partial(_names, "looked_at"), partial(_names, "sized")
+    def _system_panels(self) -> list[Panel]:
+        def panel(
+            title: str, y: str, marks: Callable[[Case], Iterator[Marks]], which: str
+        ) -> Panel:
+            seats = max(1, *(len(getattr(case, which)) for case in self.cases))
+            names = partial(_names, which)
+            return Panel(title, y, marks, "system", seats, names, from_zero=True, scale="√")
+
         return [
-            Panel(
-                "Variance estimates after the first stage",
-                "s²",
-                _variances,
-                seats=first,
-                names=looked_at,
-                **seats,
-            ),
-            Panel("Sample sizes, N", "observations", _sizes, seats=final, names=sized, **seats),
-            Panel(
-                "N minus the known-σ² size",
-                "observations",
-                _excess,
-                seats=final,
-                names=sized,
-                **seats,
-            ),
+            panel("Variance estimates after the first stage", "s²", _variances, "looked_at"),
+            panel("Sample sizes, N", "N", _sizes, "sized"),
+            panel("N minus the known-σ² size", "excess", _excess, "sized"),
         ]
 
     def _t0_panels(self) -> list[Panel]:
-        t0 = [case.t0 for case in self.cases]
-        axes = {"xscale": "log", "xticks": spread_out(t0, 8), "xlim": (t0[0] / 1.2, t0[-1] * 1.2)}
+        axes = t0_axis([case.t0 for case in self.cases], 7)
         title = f"Mean cost over {count(self.replications, 'seed')}"
         return [
-            Panel("The constant h", "h", self._h, "t0 (log scale)", from_zero=True, axes=axes),
-            Panel(
-                title,
-                "samples",
-                self._cost,
-                "t0 (log scale)",
-                from_zero=True,
-                headroom=0.1,
-                axes=axes,
-            ),
+            Panel("The constant h", "h", self._h, "t0 (log scale)", scale="log", axes=axes),
+            Panel(title, "samples", self._cost, "t0 (log scale)", scale="log", axes=axes),
         ]
 
     def _h(self, here: Case) -> Iterator[Marks]:
@@ -162,18 +169,6 @@ class T0Picture:
 
 def _names(which: str, case: Case) -> tuple[str, ...]:
     return tuple(map(case.run.log.header.name, getattr(case, which).tolist())) if case.run else ()
-
-
-def _pinned(panel: Panel, case: Case, title: str) -> Panel:
-    """A panel that always shows one case, on the scale that all the cases need."""
-    names: Callable[[Any], tuple[str, ...]] | None = panel.names
-    return replace(
-        panel,
-        title=title,
-        marks=lambda _: panel.marks(case),
-        names=names and (lambda _: names(case)),
-        scaled_like=panel.marks,
-    )
 
 
 def _variances(case: Case) -> Iterator[Marks]:
@@ -206,7 +201,7 @@ def _excess(case: Case) -> Iterator[Marks]:
             yield message("This run computes no N." if known else "This needs the true variances.")
         return
     x, e = np.arange(len(case.sized)), case.excess
-    yield Marks(_ZERO, [-1, len(x)], 0)
+    yield segments(_ZERO, -0.5, 0, len(x) - 0.5, 0)
     # Gains stack upwards from zero. A variance that is too low takes samples away.
     above = e.from_h + np.maximum(e.from_s2, 0)
     yield Marks(_FROM_H, x, e.from_h)

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -49,6 +50,7 @@ class Timeline:
         self.systems = log.state_at(-1).systems
         self._seatings = self._seat_everyone()
         self.n_seats = max(1, *(len(seats) for seats in self._seatings))
+        self._present: dict[int, Any] = {}
         self._ranks: dict[int, int] = {}
         self._touching: dict[int, list[int]] = {}
         #: For panels, to keep what they work out once for the whole log.
@@ -62,6 +64,15 @@ class Timeline:
 
     def seats_at(self, position: int) -> Ints:
         return self._seatings[bisect_right(self.by_kind.get("subset_drawn", []), position)]
+
+    def present_in(self, span: Span, seats: Ints) -> Any:
+        start, stop = span.positions.start, span.positions.stop
+        if start == 0 or following(self.by_kind.get("subset_drawn", []), start, stop) < stop:
+            return np.ones(len(seats), dtype=bool)
+        if start not in self._present:
+            state = self.log.state_at(start)
+            self._present[start] = np.isin(seats, state.contenders) | (state.counts(seats) == 0)
+        return self._present[start]
 
     def touching(self, system: int) -> list[int]:
         """The positions of the events about a system."""
@@ -89,7 +100,7 @@ class Timeline:
         if starts and not self.spent[first]:  # opening remarks belong to the first stage
             starts[0] = starts.pop(first)
         edges = [*sorted(starts.keys() | {0}), len(self.log)]
-        return [Span(starts.get(a, "Run"), range(a, b)) for a, b in zip(edges, edges[1:])]
+        return [Span(starts.get(a, "Run"), range(a, b)) for a, b in pairwise(edges)]
 
     def _seat_everyone(self) -> list[Ints]:
         """Who sits where along the plots: first, then after each draw. A stayer keeps its seat."""
@@ -127,8 +138,14 @@ class Moment:
         return self.timeline.seats_at(self.position)
 
     @cached_property
+    def present(self) -> Any:
+        """Which seats are drawn. Systems that were out before this stage leave theirs empty."""
+        return self.timeline.present_in(self.timeline.span_at(self.position), self.seats)
+
+    @cached_property
     def x(self) -> Floats:
-        return np.arange(len(self.seats), dtype=float)
+        """Each seat's place along the axis, or NaN if it is empty."""
+        return np.where(self.present, np.arange(len(self.seats)), np.nan)
 
     @cached_property
     def contending(self) -> Any:

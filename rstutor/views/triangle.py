@@ -116,5 +116,6 @@ TRIANGLE = Panel(
     "summed gap (scaled)",
     _triangle,
     "observations, as a share of the most that the pair could need",
+    weight=2,
     axes={"xlim": (0, 1.1), "ylim": (-1.1, 1.85), "yticks": [-1, 0, 1]},
 )

@@ -116,7 +116,7 @@ def _(event: ev.ScreenedOut, moment: Moment) -> str:
 def _(event: ev.SizeComputed, moment: Moment) -> str:
     if not len(event.sizes):
         return "No system needs more observations."
-    top, more = int(event.sizes.argmax()), event.sizes - moment.state.counts(event.systems)
+    more = event.sizes - moment.state.counts(event.systems)
     extra = sum(np.maximum(0, more).tolist())
     if extra == 0:
         return "Every system already has as many observations as its variance calls for."
@@ -125,8 +125,8 @@ def _(event: ev.SizeComputed, moment: Moment) -> str:
     hungriest = int(more.argmax())
     who = _systems(moment, event.systems[hungriest : hungriest + 1])
     return (
-        f"With h = {num(event.h)}, each variance sets a size N, of up to {event.sizes[top]:,}; that "
-        f"is {count(extra, 'more observation')}, of which {who} needs most."
+        f"Each system's variance sets the size N that it needs: {count(extra, 'more observation')} "
+        f"in all, with {who} furthest short."
     )
 
 
@@ -140,8 +140,8 @@ def _(event: ev.T0Chosen, moment: Moment) -> str:
     sizes = sorted(set(event.sizes.tolist())) or [event.t0]
     own = ", by system," if len(sizes) > 1 else ""
     return (
-        f"The pilot predicts that t0 = {listing([str(size) for size in sizes])}{own} gives the lowest "
-        f"{event.objective}; it is now set aside, so that the choice cannot bias what follows."
+        f"The pilot predicts that t0 = {listing([str(size) for size in sizes])}{own} gives the "
+        f"lowest {event.objective}; it is now set aside, so that the choice cannot bias what follows."
     )
 
 

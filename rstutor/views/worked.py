@@ -59,34 +59,32 @@ def _(event: ev.BudgetChecked, moment: Moment) -> list[str]:
 
 @_work.register
 def _(event: ev.Allocated, moment: Moment) -> list[str]:
-    at, state = _pick(moment, event.systems, event.counts), moment.state
-    i, extra = int(event.systems[at]), int(event.counts[at])
-    who, means, s = (
-        f"System {moment.name(i)}",
-        state.means(event.systems),
-        state.variances(i) ** 0.5,
-    )
+    at = _pick(moment, event.systems, event.counts)
     if event.rule == "knowledge_gradient":
         return _gradient(event, moment, at)
     if event.rule == "equal":
-        each = event.counts.sum() / len(event.systems)
-        return [
-            f"{formula_of(event)} = {event.counts.sum():,} / {len(event.systems):,} = {num(each, 4)}"
-        ]
-    share, best = event.shares[at], means.max() if moment.timeline.header.maximize else means.min()
+        total, k = event.counts.sum(), len(event.systems)
+        return [f"{formula_of(event)} = {total:,} / {k:,} = {num(total / k, 4)}"]
+    share, has = event.shares[at], moment.state.counts(event.systems)[at]
+    target = f"{num(share)} × {event.budget:,} = {num(share * event.budget)}"
+    scaled = ", once the round is scaled to fit" if event.rule in ("ocba", "ocba_m") else ""
+    return [
+        f"System {moment.name(event.systems[at])}: {_share_from(event, moment, at)} {num(share)}",
+        f"target = share × total = {target}; it has {has:,} and gets {event.counts[at]:,}{scaled}",
+    ]
+
+
+def _share_from(event: ev.Allocated, moment: Moment, at: int) -> str:
+    means = moment.state.means(event.systems)
+    best = means.max() if moment.timeline.header.maximize else means.min()
+    s = moment.state.variances(event.systems)[at] ** 0.5
     gap = abs(means[at] - event.constants.get("c", best))
-    if not event.rule:
-        why = f"{who}: share = {num(share)}"
-    elif gap == 0:
-        why = f"{who} leads: T_best = s_best·√Σ(T_i / s_i)² gives it the share {num(share)}"
-    else:
-        symbol = "(s / |ȳ − c|)²" if event.rule == "ocba_m" else "(s / gap)²"
-        why = f"{who}: {symbol} = ({num(s)} / {num(gap)})² = {num((s / gap) ** 2)}, a share of {num(share)}"
-    target = (
-        f"target = share × total = {num(share)} × {event.budget:,} = {num(share * event.budget)}"
-    )
-    exact = " once the round is scaled to fit" if event.rule in ("ocba", "ocba_m") else ""
-    return [why, f"{target}; it has {state.counts(i):,} and gets {extra:,}{exact}"]
+    if not event.rule or (gap == 0 and event.rule == "ocba_m"):
+        return "share ="
+    if gap == 0:
+        return "it leads, so T_best = s_best·√Σ(T_i / s_i)² gives it a share of"
+    symbols = "(s / |ȳ − c|)²" if event.rule == "ocba_m" else "(s / gap)²"
+    return f"{symbols} = ({num(s)} / {num(gap)})² = {num((s / gap) ** 2)}, which is a share of"
 
 
 def _gradient(event: ev.Allocated, moment: Moment, at: int) -> list[str]:
@@ -140,7 +138,8 @@ def _(event: ev.ScreenedOut, moment: Moment) -> list[str]:
     sign, fate = ">" if gaps[at] > allowances[at] else "≤", "is out" if out else "stays"
     return [
         *steps,
-        f"System {moment.name(i)} trails {moment.name(j)} by {gap} {sign} {allowance}, so it {fate}",
+        f"System {moment.name(i)} trails {moment.name(j)} by {gap} {sign} {allowance}, "
+        f"so it {fate}",
     ]
 
 
@@ -178,8 +177,8 @@ def _(event: ev.MeansWeighted, moment: Moment) -> list[str]:
     at = _pick(moment, event.systems, event.weights)
     w, first, second = event.weights[at], event.first_means[at], event.second_means[at]
     return [
-        f"System {moment.name(event.systems[at])}: {formula_of(event)} = {num(w)} × {num(first, 4)} "
-        f"+ {num(1 - w)} × {num(second, 4)} = {num(event.means[at], 4)}"
+        f"System {moment.name(event.systems[at])}: {formula_of(event)} = "
+        f"{num(w)} × {num(first, 4)} + {num(1 - w)} × {num(second, 4)} = {num(event.means[at], 4)}"
     ]
 
 

@@ -117,7 +117,8 @@ class T0Explorer(Shell):
             self._boards[self.side_by_side] = self._new_board()
         first, *rest = map(as_html, self._view.words(self._case()))
         self._words.value = (
-            f'<div class="rs-words"><div class="rs-said"><div class="rs-where">seed {self.seed}</div>'
+            '<div class="rs-words"><div class="rs-said">'
+            f'<div class="rs-where">seed {self.seed}</div>'
             f'<div class="rs-sentence">{first}</div>{" ".join(rest)}</div></div>'
         )
         self._image.value = self._boards[self.side_by_side].png(self._case())

@@ -40,7 +40,7 @@ class _Pane:
 
 
 class Player(Shell):
-    """Replays a log. Given two logs, or the result of `diff` or `audit`, it opens both at the fault.
+    """Replays a log. Given two, or the result of `diff` or `audit`, it opens both at the fault.
 
     Attributes
     ----------
