@@ -44,7 +44,8 @@ def write_nbgrader(
     # Its hidden tests hold the key, which must not be that of a student with the group's name.
     sheet = assignment.sheet(sheet_key(secret, assignment.name, f"nbgrader/{group}"))
     sheet.check_solution()
-    cells = [_Cell("markdown", _title(sheet)), _Cell("code", _IMPORT)]
+    advice = "In each cell that you complete, delete the last line, which raises an error."
+    cells = [_Cell("markdown", f"{_title(sheet)} {advice}"), _Cell("code", _IMPORT)]
     cells += _body(sheet, lambda part: _graded_cells(sheet, part))
     path = folder / "source" / assignment.name / f"{assignment.name}.ipynb"
     return _write_new(path, _notebook(cells))
@@ -66,7 +67,7 @@ def _handout(sheet: Sheet, student: str, secret: str) -> Iterator[_Cell]:
     else:
         advice = (
             f"These numbers are for `{student}` alone. Fill in the answers and hand in this file "
-            "under its present name. It is graded by running it from top to bottom."
+            "under its present name. It is run from top to bottom, with a time limit."
         )
 
     def answer(part: Question | Task) -> Iterator[_Cell]:

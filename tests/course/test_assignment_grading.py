@@ -257,3 +257,13 @@ def test_a_procedure_that_loops_keeps_its_earlier_stages(course):
     course.solved("own.py", "s1", after=loops)
     assert outcomes(course.grade("own.py", "--seconds", 4)[1]) == {"s1": ("4", "graded")}
     assert "TimeoutError" in course.feedback("s1")
+
+
+def test_the_manuals_assignments_can_be_handed_out_and_solved(course):
+    manual = (Path(__file__).parents[2] / "docs/assignments.md").read_text("utf-8")
+    blocks = [block.split("```")[0] for block in manual.split("```python\n")[1:]]
+    for number, (block, points) in enumerate(zip(blocks, ("2", "5"), strict=True)):
+        Path(f"own{number}.py").write_text(block, "utf-8")
+        path = course.solved(f"own{number}.py", "s1")
+        assert outcomes(course.grade(f"own{number}.py", folder=path)[1])["s1"] == (points, "graded")
+        shutil.rmtree("out")

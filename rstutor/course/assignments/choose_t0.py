@@ -24,12 +24,14 @@ def build(draw: Draw) -> list[str | Question]:
     costs = Question(
         "costs",
         """
-        Give the expected cost for each t0, in the table's order, to within 3%. Either simulate,
-        with `rs.sweep` and its `total_samples` over at least 4000 replications, or use
+        Give the expected cost for each t0, in the table's order, to within 3%. The expected
+        number of observations of system i, both stages together, is
 
         E[N_i] ≈ t0·F_ν(c) + a·(1 − F_(ν+2)(c)),
 
         where a = (h·σ_i/δ)², ν = t0 − 1, c = t0·ν/a, and F_ν is `scipy.stats.chi2(ν).cdf`.
+        You can compare with the `total_samples` of `rs.evaluate`, but leave long simulations out
+        of the file that you hand in.
         """,
         cost,
         points=6,
