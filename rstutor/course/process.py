@@ -74,7 +74,9 @@ def run_submission(cells: list[str], sheet: Sheet, limits: Limits) -> HandedBack
             stopped = _wait(child, output, limits.seconds)
         finally:
             _end_group(child)
-        if not _size(output):  # the submission has not run, so the fault cannot be its own
+        if not _size(output) and cells:
+            run_submission([], sheet, limits)  # raises if the fault is not the submission's own
+        elif not _size(output):
             complaints.seek(0)
             said = complaints.read().decode(errors="replace").strip().splitlines()[-1:]
             raise ValueError(

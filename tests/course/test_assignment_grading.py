@@ -31,7 +31,7 @@ def outcomes(rows):
 def test_no_submission_changes_anothers_grade(course):
     stubborn = "import signal\nsignal.signal(signal.SIGALRM, signal.SIG_IGN)\n"
     for student, before in {
-        "a-crashes": "import os\nos.abort()",
+        "a-crashes": "import os\nos.ftruncate(3, 0)  # its own results\nos.abort()",
         "b-hangs": stubborn + "exec('import signal; signal.alarm(0)\\nwhile True: pass')",
         "c-loops": "while True: print('x' * 9999)",
         "d-greedy": "hoard = bytearray(2**32)",

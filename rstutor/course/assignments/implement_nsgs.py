@@ -61,7 +61,7 @@ def build(draw: Draw) -> list[Task]:
     percent = draw.choice([*range(10, 36), *range(65, 91)])
     split = {"share": percent / 100, "rest": (100 - percent) / 100}
 
-    class Uneven(rs.NSGS):  # type: ignore[misc]
+    class Uneven(rs.NSGS):
         def screen(self, sim: Any, systems: Any) -> Any:
             return self.spending(split["share"]).screen(sim, systems)
 
