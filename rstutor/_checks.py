@@ -2,7 +2,7 @@
 
 import math
 from numbers import Integral, Real
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ import numpy as np
 def number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name}={value!r} is not a number; pass an int or a float.")
-    if not -1e300 < cast(float, value) < 1e300:
+    if (isinstance(value, int) and abs(value) > 1e300) or not math.isfinite(value):
         raise ValueError(f"{name}={value!r} is not allowed; pass a finite number.")
     return float(value)
 

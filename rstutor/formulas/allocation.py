@@ -71,7 +71,8 @@ def rounded_extras(shares: Floats, counts: Ints, total: int) -> Ints:
 
     Samples above a target cannot be taken back, so this usually spends more than `total`.
     """
-    return np.maximum(0, np.floor(shares * total + 0.5).astype(np.int64) - counts)
+    extras: Ints = np.maximum(0, np.floor(shares * total + 0.5).astype(np.int64) - counts)
+    return extras
 
 
 def exact_extras(shares: Floats, counts: Ints, total: int, favourite: int) -> Ints:
@@ -80,18 +81,17 @@ def exact_extras(shares: Floats, counts: Ints, total: int, favourite: int) -> In
     A system above its target is frozen, and the others share what is left, until none is above.
     Targets are rounded down, and the remainder goes to the system at index `favourite`.
     """
-    increment = left = total - int(counts.sum())
+    increment = total - int(counts.sum())
     shares, held = shares.copy(), counts.copy()  # both become 0 for a frozen system
+    extras: Ints = np.zeros_like(counts)
     while (share_left := shares.sum()) > 0:
-        extras = (shares * ((increment + held.sum()) / share_left)).astype(np.int64) - held
-        (over,) = (extras < 0).nonzero()
+        wanted = (shares * ((increment + held.sum()) / share_left)).astype(np.int64) - held
+        (over,) = (wanted < 0).nonzero()
         if len(over) == 0:
-            left -= int(extras.sum())
+            extras = wanted
             break
         shares[over] = held[over] = 0
-    else:
-        extras = np.zeros_like(counts)
-    extras[favourite] += left
+    extras[favourite] += increment - extras.sum()
     return extras
 
 

@@ -30,7 +30,8 @@ class PairedVariances:
         both = self._squares[rows, None] + self._squares
         squares: Floats = both - 2 * (self._centred[rows] @ self._centred.T)
         squares[squares < 1e-13 * both] = 0
-        return squares / (self.n - 1)
+        squares /= self.n - 1
+        return squares
 
     def with_partners(self, partners: Ints) -> Floats:
         """S_il² for each system i and its own partner l."""

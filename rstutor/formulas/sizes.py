@@ -43,7 +43,8 @@ def first_stage_weights(variances: Floats, h: float, delta: float, t0: int, size
     ideal = ideal_sizes(variances, h, delta)
     ideal = np.where(ideal > 0, ideal, sizes)
     spare = np.maximum(0, 1 - sizes / t0 * (1 - (sizes - t0) / ideal))
-    return t0 / sizes * (1 + np.sqrt(spare))
+    weights: Floats = t0 / sizes * (1 + np.sqrt(spare))
+    return weights
 
 
 def variance_band(nu: int | Ints, coverage: float = 0.95) -> tuple[Floats, Floats]:

@@ -81,13 +81,12 @@ def _biased(variances: Floats, counts: Any) -> Floats:
 
 
 def _sizes(event: ev.SizeComputed, state: State, other_ks: list[int]) -> Variants:
-    def version(variances: Floats = event.variances, h: float = event.h, **changes: Any) -> Any:
+    def version(variances: Floats = event.variances, h: float = event.h) -> ev.SizeComputed:
         sizes = required_sizes(variances, h, event.delta, event.minimums)
-        changes = {"variances": variances, "h": h, "sizes": sizes} | changes
-        return replace(event, **changes)
+        return replace(event, variances=variances, h=h, sizes=sizes)
 
-    def sized(sizes: Floats) -> Any:
-        return version(sizes=np.maximum(event.minimums, sizes))
+    def sized(sizes: Any) -> ev.SizeComputed:
+        return replace(event, sizes=np.maximum(event.minimums, sizes))
 
     ideal = ideal_sizes(event.variances, event.h, event.delta)
     yield FLOOR, sized(np.floor(ideal))

@@ -16,7 +16,8 @@ from rstutor.trace.errors import SampleLimitError
 from rstutor.trace.events import T0Chosen
 
 SAMPLES, OPPORTUNITY_COST = "expected samples", "expected opportunity cost"
-_FINE = [2, 3, 4, 5, 6, 8, *(step * 10**power for power in (0, 1, 2) for step in (10, 13, 16, 20, 25, 32, 40, 50, 65, 80))]  # fmt: skip
+_STEPS = (10, 13, 16, 20, 25, 32, 40, 50, 65, 80)
+_FINE = [2, 3, 4, 5, 6, 8, *(step * scale for scale in (1, 10, 100) for step in _STEPS)]
 _COARSE = [5, 10, 20, 40, 80, 160, 320]
 _SCENARIOS = {SAMPLES: 16, OPPORTUNITY_COST: 48}
 

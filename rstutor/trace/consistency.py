@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from rstutor._arrays import Ints, ints
 from rstutor.formulas.sizes import ideal_sizes
 from rstutor.trace import events as ev
 from rstutor.trace.header import Header
@@ -52,8 +53,8 @@ class _Promises:
         return f"system{'s' * (len(systems) > 1)} {self._header.list_names(systems)}"
 
 
-def _to_go(event: ev.SizeComputed, state: State) -> np.typing.NDArray[np.int64]:
-    return np.maximum(0, event.sizes - state.counts(event.systems))
+def _to_go(event: ev.SizeComputed, state: State) -> Ints:
+    return ints(np.maximum(0, event.sizes - state.counts(event.systems)))
 
 
 def _against_state(event: ev.Event, state: State, header: Header) -> str:

@@ -163,8 +163,8 @@ def _skip_idle(reader: _Reader, other: _Reader) -> bool:
 
 
 def _disagreements(x: Decision, y: Decision) -> list[int | None]:
-    found = [key for key in x.outcome | y.outcome if x.outcome.get(key) != y.outcome.get(key)]
-    return sorted(found, key=lambda key: -1 if key is None else key)
+    """In the order in which the first log decided them, and then those that it left out."""
+    return [key for key in x.outcome | y.outcome if x.outcome.get(key) != y.outcome.get(key)]
 
 
 def _subject(decision: Decision, systems: list[int | None]) -> int | None:

@@ -54,7 +54,7 @@ class Scenes:
 
     def board(self, moment: Moment) -> Board:
         key = (self._timeline.span_at(moment.position).name, moment.reveal, moment.system)
-        self._boards[key] = self._boards.pop(key, None) or self._build(*key)
+        self._boards[key] = self._boards.pop(key) if key in self._boards else self._build(*key)
         if len(self._boards) > _MOST_BOARDS:
             del self._boards[next(iter(self._boards))]  # the one unused for longest
         return self._boards[key]

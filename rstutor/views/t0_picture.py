@@ -81,7 +81,7 @@ class T0Picture:
                 x, y, base = marks.shown()
                 merged[marks.layer].append((x + start, y, base))
         everything = [
-            Marks(layer, *map(np.concatenate, zip(*parts)))
+            Marks(layer, *np.hstack(parts))
             for layer, parts in merged.items()
             if layer.kind != "message"
         ]
@@ -175,7 +175,7 @@ def _variances(case: Case) -> Iterator[Marks]:
     if case.run is None:
         yield message(case.reason)
         return
-    x, stray = np.arange(len(case.looked_at)), np.False_
+    x, stray = np.arange(len(case.looked_at)), np.zeros(len(case.looked_at), dtype=bool)
     if (truth := case.true_variances) is not None:
         low, high = (ratio * truth for ratio in variance_band(case.t0 - 1))
         stray = (case.variances < low) | (case.variances > high)

@@ -87,8 +87,10 @@ def _triangle(m: Moment) -> Iterator[Marks]:
         layer: [] for layer in (_LEFT, _INSIDE, _FOLLOWED, _LEAVING)
     }
     ends: dict[Layer, list[Floats]] = {_HEAD: [], _EXIT: []}
-    leaving = []
-    for system in dict.fromkeys([*shown, *([m.system] if m.system in paths else [])]):
+    leaving: list[tuple[int, float, float]] = []
+    if m.system in paths and m.system not in shown:
+        shown.append(m.system)
+    for system in shown:
         path = _path(timeline, system)
         steps = spread_out(range(min(int(m.state.counts(system)) + 1, len(path.x))), _MOST_POINTS)
         line = np.column_stack([path.x[steps], path.y[steps]])
@@ -101,7 +103,7 @@ def _triangle(m: Moment) -> Iterator[Marks]:
         )
         drawn[_FOLLOWED if system == m.system else layer] += [line, np.full((1, 2), np.nan)]
         ends[_HEAD if layer is _INSIDE else _EXIT].append(line[-1:])
-        leaving += [(system, *line[-1])] if layer is _LEAVING else []
+        leaving += [(system, line[-1, 0], line[-1, 1])] if layer is _LEAVING else []
     yield Marks(_MIDDLE, [0, 1], 0)
     for layer, parts in (drawn | ends).items():
         yield Marks(layer, *np.concatenate(parts or [np.empty((0, 2))]).T)

@@ -125,8 +125,8 @@ def _(event: ev.SizeComputed, moment: Moment) -> str:
     hungriest = int(more.argmax())
     who = _systems(moment, event.systems[hungriest : hungriest + 1])
     return (
-        f"Each system's variance sets the size N that it needs: {count(extra, 'more observation')} "
-        f"in all, with {who} furthest short."
+        f"Each system's variance sets the size N that it needs: "
+        f"{count(extra, 'more observation')} in all, with {who} furthest short."
     )
 
 

@@ -68,7 +68,7 @@ class Player(Shell):
         system: int | str | None = None,
         problem: Problem | None = None,
     ) -> None:
-        report = log if other is None else diff(*(getattr(x, "log", x) for x in (log, other)))
+        report: Any = log if other is None else diff(log, other)  # type: ignore[arg-type]
         sides = report._sides if isinstance(report, Difference | Audit) else [(report, 0)]
         timelines = [Timeline(side, problem) for side, _ in sides if side or side is sides[0][0]]
         super().__init__("rs-player")
@@ -140,6 +140,8 @@ class Player(Shell):
         """The second log's position that goes with the first's: at the fault, or as far spent."""
         if self.position == self._parting[0]:
             return self._parting[1]
+        if self.position == len(self._timeline.log) - 1:
+            return len(other.log) - 1
         spent = self._timeline.spent[self.position]
         since = self.position - bisect_left(self._timeline.spent, spent)
         first, beyond = other.spent.searchsorted([spent, spent + 1])

@@ -1,0 +1,117 @@
+"""Real JupyterLab in Chromium, for the browser tests and for the docs' pictures."""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import sync_playwright
+
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+LAPTOP = {"width": 1366, "height": 900}
+
+
+def find_chromium():
+    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    return os.environ.get("RSTUTOR_CHROMIUM") or next(filter(None, found), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+        yield browser
+        browser.close()
+
+
+class Lab:
+    """What `rstutor lab` starts, on 127.0.0.1 and with private settings."""
+
+    def __init__(self, home):
+        self.folder, self._token = Path(home) / "work", secrets.token_hex()
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self._port = probe.getsockname()[1]
+        private = {
+            f"JUPYTER_{name}_DIR": str(Path(home) / name) for name in ("CONFIG", "DATA", "RUNTIME")
+        }
+        Path(private["JUPYTER_CONFIG_DIR"]).mkdir()
+        quiet = {
+            "expose_app_in_browser": True,
+            "news_url": None,
+            "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+            "extension_manager": "readonly",
+        }
+        config = Path(private["JUPYTER_CONFIG_DIR"]) / "jupyter_lab_config.json"
+        config.write_text(json.dumps({"LabApp": quiet}))
+        self._output = Path(home) / "server.txt"
+        with self._output.open("w") as output:
+            self._server = subprocess.Popen(
+                [
+                    sys.executable,
+                    "-m",
+                    "rstutor",
+                    "lab",
+                    self.folder,
+                    "--no-browser",
+                    f"--port={self._port}",
+                ],
+                env=os.environ | private | {"JUPYTER_TOKEN": self._token, "IPYTHONDIR": str(home)},
+                cwd=home,
+                stdout=output,
+                stderr=output,
+            )
+
+    def __enter__(self):
+        for _ in range(600):
+            if "is running at" in self._output.read_text():
+                return self
+            if self._server.poll() is not None:
+                break
+            time.sleep(0.2)
+        self.__exit__()
+        raise RuntimeError(f"JupyterLab did not start:\n{self._output.read_text()}")
+
+    def __exit__(self, *_):
+        self._server.terminate()
+        self._server.wait(60)
+
+    def write(self, name, *cells):
+        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        nbformat.write(notebook, self.folder / name)
+        return name
+
+    def run(self, browser, name, viewport=LAPTOP):
+        """Open a notebook and run all its cells."""
+        page = browser.new_page(viewport=viewport)
+        page.set_default_timeout(120_000)
+        workspace = f"lab/workspaces/{secrets.token_hex(4)}"
+        page.goto(f"http://127.0.0.1:{self._port}/{workspace}/tree/{name}?token={self._token}")
+        kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+        page.wait_for_function(f"{kernel}?.connectionStatus === 'connected'")
+        page.evaluate(f"{kernel}.info")
+        page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+        return page
+
+
+def set_theme(page, theme):
+    page.evaluate(
+        f"window.jupyterapp.commands.execute('apputils:change-theme', {{theme: 'JupyterLab {theme}'}})"
+    )
+    page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {theme}']")
+    page.wait_for_selector("#jupyterlab-splash", state="detached")

@@ -1,0 +1,67 @@
+"""What many tests share."""
+
+import math
+
+import numpy as np
+
+import rstutor as rs
+
+#: A test of a true claim fails by chance about 3 times in 10,000 at this many standard errors.
+Z = 3.5
+
+
+def slack(p, n):
+    """How far a frequency over n runs may stray from its probability p."""
+    return Z * math.sqrt(p * (1 - p) / n)
+
+
+def every_procedure(n, delta=0.5):
+    """One of each built-in procedure, fit for a problem of n systems."""
+    budget = 30 * n
+    return [
+        rs.FourStage(g=n, k=max(1, n // 2), budget=12 * n, delta=delta),
+        rs.OrdinalOptimization(g=n, k=max(1, n // 2)),
+        rs.OCBA(budget=budget),
+        rs.OCBAm(budget=budget, m=min(2, n)),
+        rs.SubsetSelection(),
+        rs.Rinott(delta=delta),
+        rs.NSGS(delta=delta),
+        rs.KN(delta=delta),
+        rs.KNPlusPlus(delta=delta),
+        rs.DudewiczDalal(delta=delta),
+        rs.Bechhofer(sigma=2, delta=delta),
+        rs.KnowledgeGradient(budget=13 * n),
+        rs.EqualAllocation(budget=budget),
+        rs.SuccessiveHalving(budget=budget),
+        rs.ZerothStage(rs.Rinott(delta=delta)),
+        rs.ZerothStage(rs.Rinott(delta=delta), per_system=True),
+    ]
+
+
+def name_of(procedure):
+    return type(procedure).__name__ + "PerSystem" * getattr(procedure, "per_system", False)
+
+
+def uneven_problem(**options):
+    return rs.NormalProblem([-1, -1.6, -0.9, 0.5, 1.5, -1.2], [1, 2, 0.5, 1.5, 1, 0.8], **options)
+
+
+def least_favourable(best, maximize, delta=0.5, stds=(1.5, 0.3, 0.3, 0.8)):
+    """Unequal variances, negative means, and a best system that leads all others by just δ."""
+    means = np.full(len(stds), -5.0)
+    means[best] += delta if maximize else -delta
+    return rs.NormalProblem(means, stds, maximize)
+
+
+def scripted(*columns, maximize=False):
+    """A problem whose observations are given, so that a run can be checked by hand."""
+    return rs.RecordedProblem({f"s{i}": column for i, column in enumerate(columns)}, maximize)
+
+
+def only(log, cls):
+    (event,) = [event for event in log if isinstance(event, cls)]
+    return event
+
+
+def first_position(log, cls):
+    return next(at for at, event in enumerate(log) if isinstance(event, cls))

@@ -1,0 +1,32 @@
+"""Every Python example in the README and the docs runs, and every link leads somewhere."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def test_examples_run(page, tmp_path):
+    (tmp_path / "examples.py").write_text("\n".join(examples(page)), "utf-8")
+    done = subprocess.run(
+        [sys.executable, "-X", "utf8", "examples.py"], cwd=tmp_path, capture_output=True
+    )
+    assert (done.returncode, done.stderr.decode()) == (0, "")
+
+
+def test_links_lead_somewhere_and_the_readme_lists_every_page():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+    for page in PAGES[1:]:
+        assert f"(docs/{page.name})" in PAGES[0].read_text("utf-8")

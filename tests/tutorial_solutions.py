@@ -1,0 +1,138 @@
+"""For each exercise of each tutorial, a model solution and a plausible wrong answer.
+
+Each is the code that a student would put in the exercise's cell. The numbers are worked from the
+tutorials' formulas, not taken from the code that checks them.
+"""
+
+
+def values(name, right, wrong):
+    return f"{name} = {right}", f"{name} = {wrong}"
+
+
+def slip(solution, right, wrong):
+    """A solution, and the same with one piece gone wrong."""
+    assert solution.count(right) == 1
+    return solution, solution.replace(right, wrong)
+
+
+OCBA_SHARES = """
+def ocba_shares(means, stds):
+    b = means.argmin()
+    rivals = np.arange(len(means)) != b
+    w = np.zeros(len(means))
+    w[rivals] = (stds[rivals] / (means[rivals] - means[b])) ** 2
+    w[b] = stds[b] * np.sqrt(np.sum(w[rivals] ** 2 / stds[rivals] ** 2))
+    return w / w.sum()
+"""
+
+SCREEN = """
+def screen(means, variances, t0, alpha, delta):
+    k = len(means)
+    t = stats.t.ppf((1 - alpha) ** (1 / (k - 1)), t0 - 1)
+    def beats(j, i):
+        W = t * np.sqrt((variances[i] + variances[j]) / t0)
+        return means[i] > means[j] + max(0, W - delta)
+    return [i for i in range(k) if not any(beats(j, i) for j in range(k))]
+"""
+
+PROFIT = """
+def profit_with_feed(loaves, rng):
+    demand = rng.poisson(40, size=7)
+    unsold = np.maximum(loaves - demand, 0)
+    return np.mean(3 * np.minimum(demand, loaves) + 0.8 * unsold - loaves)
+"""
+
+COMPLETED = """
+completed = {
+    name: data[name] + [desk_cost(agents, rng) for _ in range(missing.get(name, 0))]
+    for name, agents in designs.items()
+}
+"""
+
+BATCHED = """
+def batched(simulate, size):
+    return lambda system, rng: np.mean([simulate(system, rng) for _ in range(size)])
+"""
+
+RINOTT = """
+class MyRinott(rs.Procedure):
+    t0: int = 10
+    delta: float = 0.5
+    alpha: float = 0.05
+
+    def stages(self, sim):
+        yield sim.sample(sim.systems, self.t0)
+        h = rs.rinott_constant(len(sim.systems), 1 - self.alpha, self.t0)
+        N = np.ceil(h**2 * sim.variances(sim.systems) / self.delta**2).astype(int)
+        yield sim.sample(sim.systems, np.maximum(N, self.t0) - self.t0)
+        yield self.select(sim, sim.systems)
+"""
+
+MENDED = """
+class Mended(AsPrinted):
+    def keeps(self, y_i, y_j, W_ij):
+        return y_i <= y_j + max(W_ij - self.delta, 0)
+"""
+
+ROUNDS = "[[5] * 5, [10, 5, 10, 0, 10], [10, 0, 20, 0, 10]]"
+QUEUES_SEEN = "len({i for e in run.log if e.kind == 'sampled' for i in e.systems})"
+STARVED = "sum(hasty.replay(n).log.state_at(-1).counts(0) == 2 for n in hasty.wrong)"
+DIFFERENCES = "np.var(pairs[False][0] - pairs[False][1]) / np.var(pairs[True][0] - pairs[True][1])"
+
+SOLUTIONS = {
+    "01-tour": [
+        values("top_width", "0.0031", "1 / 4.951 - 1 / 5"),
+        values("rounds_and_queues", f"[8, {QUEUES_SEEN}]", "[8, 50]"),
+        values("more_needed", "np.ceil(5.75**2 * 0.004 / 0.05**2) - 10", "53"),
+        values("h_squared_factor", "(12.1 / 5.75) ** 2", "12.1 / 5.75"),
+    ],
+    "02-choosing-under-noise": [
+        values("my_rounds", ROUNDS, "[[5] * 5, [15] * 5]"),
+        values("p_correct", "0.79", "0.87"),
+        values("trips_needed", "[87, 347]", "[87, 174]"),
+    ],
+    "03-ordinal-optimization": [
+        values("g_needed", "np.ceil(np.log(0.01) / np.log(0.99))", "458"),
+        values("p_three", "round(1 - stats.hypergeom.cdf(2, 1000, 50, 50), 3)", "0.928"),
+        values("drawn_and_kept", "(2, 1)", "(2, 2)"),
+        values("p_without_noise", "0.23", "0.25"),
+    ],
+    "04-ocba": [
+        values("shares_by_hand", "[0.36, 0.32, 0.32]", "[4.47, 4, 4]"),
+        slip(OCBA_SHARES, "means.argmin()", "0"),
+        values("leader_shares", "[0.75, 0.5]", "[0.9, 0.5]"),
+        values("starved", STARVED, "len(hasty.wrong)"),
+    ],
+    "05-screening": [
+        values("t", "2.67", "1.83"),
+        values("survivors", "{'A', 'B', 'D'}", "{'A', 'B', 'C'}"),
+        slip(SCREEN, "for j in range(k)", "for j in [means.argmin()]"),
+    ],
+    "06-rinott-and-t0": [
+        slip("sizes = np.ceil(h**2 * variances / 0.5**2)", "ceil", "floor"),
+        values("expected_total", "22.5 * 10.5 / 0.25", "22.5 * 7 / 0.25"),
+        values("good_t0", "150", "40"),
+    ],
+    "07-table-one": [
+        values("largest_t0", "26", "20"),
+        values("z", "1.6", "2.5"),
+        values("largest_cost", "0.0082", "0.0073"),
+        values("best_pilot", "5", "20"),
+    ],
+    "08-sequential-and-crn": [
+        values("allowance_and_end", "[1.41, 228]", "[1.41, 227]"),
+        values("variance_factor", DIFFERENCES, f"({DIFFERENCES}) ** 0.5"),
+        values("rival_correlation", "0.53", "0.93"),
+        values("backfire_factor", "1.5", "0.5"),
+    ],
+    "09-your-own-simulator": [
+        slip(PROFIT, "rng.poisson", "np.random.default_rng().poisson"),
+        slip(COMPLETED, "agents, rng", "agents, np.random.default_rng(1)"),
+        slip(BATCHED, "np.mean", "np.sum"),
+    ],
+    "10-write-and-debug": [
+        slip(RINOTT, "np.ceil", "np.floor"),
+        values("rank_kept", "10", "1"),
+        slip(MENDED, "max(W_ij - self.delta, 0)", "W_ij - self.delta"),
+    ],
+}
