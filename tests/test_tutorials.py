@@ -1,0 +1,273 @@
+"""Each tutorial runs once, untouched. Its claims and exercises are then tried in that kernel."""
+
+import inspect
+import re
+from functools import cache
+
+import matplotlib.font_manager  # noqa: F401 (a kernel that builds the font cache says so on stderr)
+import nbformat
+import numpy as np
+import pytest
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell
+from tutorial_solutions import SOLUTIONS
+
+import rstutor as rs
+from rstutor.cli.lab import tutorials
+from rstutor.course import check_exercise
+
+NOTEBOOKS = {path.stem: path for path in tutorials()}
+
+# ---- What the prose says. `nb` holds the notebook's variables.
+
+
+def claims_01(nb):
+    assert nb.naive.selected != 999
+    by_stage = nb.run.log.state_at(-1).samples_by_stage
+    assert by_stage["OCBA"] > 0.9 * nb.run.total_samples > 0.9 * 5000
+    assert [nb.run.log[at].kind for at in (3, 8, 10)] == ["ranked", "allocated", "ranked"]
+    assert nb.early_leader != nb.run.selected == 998
+    for stage in ("OCBA", "Rinott"):
+        assert nb.costs[5][stage] > nb.costs[10][stage] > nb.costs[20][stage]
+    assert sum(nb.costs[5].values()) > sum(nb.costs[10].values())
+    assert nb.result.p_top.low < 0.5 < nb.result.p_top.high
+    assert nb.result.p_within_delta.value > 0.98
+
+
+def claims_02(nb):
+    assert nb.routes.names[nb.first_look.selected] == "E"
+    assert nb.routes.true_rank(2) == 1
+    counts = {name: len(nb.theirs.observations(name)) for name in "ABCDE"}
+    assert (counts["D"], max(counts, key=counts.get)) == (5, "C")
+    for name in "ABCDE":
+        assert list(nb.mine.observations(name)) == list(nb.theirs.observations(name)[:5])
+    equal, ocba = (row.result.p_best for row in nb.contest[:2])
+    assert 0.7 < equal.value < equal.high < ocba.low < 0.8 < ocba.high
+    assert abs(nb.first_mean) < 3 * 4 / np.sqrt(5 * 500)
+    assert nb.winner_mean < -3
+
+
+def claims_03(nb):
+    assert [round(nb.chances[n], 2) for n in (1000, 10**6)] == [0.93, 0.92]
+    assert nb.wrong_order[25] / nb.wrong_order[400] > 1e10
+    assert {i for i in nb.run.log[1].systems if i >= 950} - set(nb.run.subset)
+    assert nb.run.selected < 950
+    assert nb.shares["drawn"] > nb.shares["kept"] > 0.75
+    assert round(nb.shares["selected"], 1) == 0.3
+    few, middle, many = (row.result.p_top for row in nb.splits)
+    assert middle.low > max(few.high, many.high)
+
+
+def claims_04(nb):
+    rounds = [event for event in nb.run.log if event.kind == "allocated"]
+    assert len(rounds) == 5
+    assert rounds[0].counts.argmax() == nb.means.argmin() == 0
+    assert nb.counts["D"] > 5 * nb.counts["C"]
+    assert nb.counts["C"] == nb.counts["E"] == 10
+    p_best = {row.settings["procedure"]: row.result.p_best for row in nb.race}
+    assert p_best["OCBA(budget=400)"].low > p_best["EqualAllocation(budget=800)"].high
+    tiny, middle, whole = (row.result.p_best for row in nb.by_t0)
+    assert middle.low > max(tiny.high, whole.high)
+    first, second = nb.miss.observations(0)
+    assert min(first, second) > nb.ten.true_mean(0) + 3
+    assert abs(first - second) < 2
+
+
+def claims_05(nb):
+    assert nb.means[3] > nb.means[2]
+    assert (2 in nb.run.subset, 3 in nb.run.subset) == (False, True)
+    assert (nb.variances.argmin(), nb.variances.argmax()) == (2, 3)
+    sizes = [row.result.subset_size.value for row in nb.by_t0]
+    assert sizes == sorted(sizes, reverse=True)
+    assert (round(sizes[0]), round(sizes[-1])) == (9, 2)
+    assert all(row.result.p_subset_holds_best.low > 0.97 for row in nb.by_t0)
+    assert nb.careful.subset_size.value > 9.5
+    assert round(nb.careful.p_subset_holds_best.value, 2) == 0.98
+    assert nb.bold.p_subset_holds_best.high < 0.15
+    assert nb.bold.subset_size.value == nb.bold.p_within_delta.value == 1
+
+
+def claims_06(nb):
+    most = np.argmax([len(nb.run.observations(i)) for i in range(5)])
+    assert most == nb.variances.argmax() != nb.first_stage.means(range(5)).argmin()
+    assert 0.6 < np.mean(nb.estimates[3] < 1) < 2 / 3
+    for t0, s2 in nb.estimates.items():
+        assert abs(s2.mean() - 1) < 3 * np.sqrt(2 / (t0 - 1) / len(s2))
+    assert (nb.constants[3] / nb.constants[40]) ** 2 > 5
+    assert nb.constants[40] / nb.constants[1000] < 1.05
+    costs = [row.result.total_samples.value for row in nb.by_t0]
+    assert list(np.sign(np.diff(costs))) == [-1, -1, -1, -1, 1, 1]  # lowest at t0 = 40
+    assert costs[-1] < 1.02 * 5 * 160
+    assert all(row.result.p_best.value >= 0.95 for row in nb.by_t0)
+
+
+def claims_07(nb):
+    assert [np.sum(cost <= 0.05) for cost in nb.costs.values()] == [667, 1000]
+    assert all(16 * cost[950] < 0.05 for cost in nb.costs.values())
+    bounds = {measure: 0.78 * cost[950] + 0.22 * cost[0] for measure, cost in nb.costs.items()}
+    assert bounds["queue"] < 0.0086 < 0.0090 < bounds["system"]
+    assert [row.result is None for row in nb.table[:5]] == [False, False, True, True, True]
+    small, large = nb.table[5].result, nb.table[9].result
+    assert large.p_top.low > small.p_top.high
+    assert round(large.total_samples.value / small.total_samples.value) == 9
+    assert large.opportunity_cost.high < small.opportunity_cost.low
+    records = nb.table.records()[5:]
+    assert (np.diff([record["sum_t"] for record in records]) > 0).all()
+    assert all(3 * record["sum_n"] < record["published_sum_n"] for record in records)
+    noisy, middle, precise = nb.readings.values()
+    assert noisy.p_top.value < middle.p_top.value < precise.p_top.value < 0.84
+    assert noisy.sum_n.value == pytest.approx(3920, rel=0.2)
+    assert precise.sum_n.high < middle.sum_n.high < 500
+    assert nb.run.log[2].kind == "t0_chosen"
+    tiny, usual, best, _, piloted = (row.result.total_samples for row in nb.contest)
+    assert piloted.high < usual.low
+    assert round(piloted.value / best.value, 1) == 1.1
+    assert tiny.value > 2 * best.value
+
+
+def claims_08(nb):
+    assert nb.run.selected == 0
+    assert nb.counts == sorted(nb.counts, reverse=True)
+    assert nb.counts[1] > 3 * nb.counts[2]
+    rinott, nsgs, kn = (row.result.total_samples.value for row in nb.contest)
+    assert rinott > nsgs > kn == pytest.approx(rinott / 3, rel=0.1)
+    assert all(row.result.p_best.low > 0.95 for row in nb.contest)
+    apart, shared = (np.corrcoef(nb.pairs[crn])[0, 1] for crn in (False, True))
+    assert abs(apart) < 0.15 < 0.9 < shared
+    assert np.std(nb.pairs[True], axis=1) == pytest.approx(np.std(nb.pairs[False], axis=1), rel=0.1)
+    assert nb.spent["Rinott", True].low < nb.spent["Rinott", False].value
+    assert nb.spent["Rinott", True].high > nb.spent["Rinott", False].value
+    assert round(nb.spent["KN", True].value / nb.spent["KN", False].value, 1) == 0.5
+    assert [nb.shop.names[i] for i in nb.shop.true_means.argsort()[:2]] == ["(20, 80)", "(20, 40)"]
+
+
+def claims_09(nb):
+    assert nb.bakery.names[nb.baked.selected] == "43"
+    assert list(nb.designs)[nb.staffed.selected] == "4 agents"
+    most = max(nb.missing, key=nb.missing.get)
+    assert most == max(nb.missing, key=lambda name: np.var(nb.data[name]))
+    assert most != min(nb.data, key=lambda name: np.mean(nb.data[name]))
+    assert nb.skewed.p_best.high < 0.85 < 0.95 < nb.normal.p_best.low
+    assert nb.typical_s < 1
+
+
+def claims_10(nb):
+    assert list(nb.checkup.failures) == ["respects both directions"]
+    assert nb.printed.log[nb.difference.position].kind == "screened_out"
+    before = nb.printed.log.state_at(nb.difference.position - 1)
+    assert nb.printed.subset == (before.contenders[before.means(before.contenders).argmax()],)
+    assert "printed screening rule" in nb.verdict.mistake
+    printed, built_in = (row.result for row in nb.contest)
+    assert printed.failures
+    assert all("at least one system" in reason for reason in printed.failures.values())
+    assert printed.p_top.high < built_in.p_top.low
+
+
+# ---- Running the notebooks
+
+
+def cell(id, source):
+    return new_code_cell(source, id=id)
+
+
+def added_cells(name, notebook):
+    """The claims, and then each exercise's check after a wrong answer and after the solution."""
+    claims = globals()[f"claims_{name[:2]}"]
+    call = f"{claims.__name__}(types.SimpleNamespace(**globals()))"
+    yield cell("claims", f"import types, pytest\n{inspect.getsource(claims)}\n{call}")
+    sources = {c.id: c.source for c in notebook.cells}
+    for n, (right, wrong) in enumerate(SOLUTIONS[name], 1):
+        for kind, answer in (("wrong", wrong), ("right", right)):
+            yield cell(f"{kind}-{n}", f"{answer}\n{sources[f'check-{n}']}")
+
+
+@pytest.fixture(scope="module")
+def outputs_of(tmp_path_factory):
+    @cache
+    def execute(name):
+        notebook = nbformat.read(NOTEBOOKS[name], 4)
+        notebook.cells += list(added_cells(name, notebook))
+        resources = {"metadata": {"path": str(tmp_path_factory.mktemp(name))}}
+        NotebookClient(notebook, timeout=600, allow_errors=True, resources=resources).execute()
+        return {c.id: c.outputs for c in notebook.cells if c.cell_type == "code"}
+
+    return execute
+
+
+def printed(outputs):
+    return "".join(output.get("text", "") for output in outputs)
+
+
+def test_the_series_is_whole():
+    assert list(NOTEBOOKS) == list(SOLUTIONS)
+
+
+@pytest.mark.parametrize("name", SOLUTIONS)
+def test_stored_notebook(name):
+    notebook = nbformat.read(NOTEBOOKS[name], 4)
+    nbformat.validate(notebook)
+    assert notebook.metadata.kernelspec.name == "python3"
+    code = [c for c in notebook.cells if c.cell_type == "code"]
+    assert not any(c.outputs or c.execution_count for c in code)
+    checks = [c for c in code if "check_exercise(" in c.source]
+    assert [c.id for c in checks] == [f"check-{n + 1}" for n in range(len(SOLUTIONS[name]))]
+    assert all(c.metadata.jupyter.source_hidden for c in checks)
+    text = "\n".join(c.source for c in notebook.cells)
+    assert all(part in text for part in ("**Goals**", "**Predict.**", "rs.Player("))
+    assert not re.search(r"\w\._[a-z]", text)
+    assert set(re.findall(r"\]\((.+?)\.ipynb\)", text)) <= NOTEBOOKS.keys()
+
+
+@pytest.mark.parametrize("name", SOLUTIONS)
+def test_notebook_runs_clean_and_bears_out_its_prose(name, outputs_of):
+    faults = [
+        f"{id}: {output.get('text') or chr(10).join(output.traceback)}"
+        for id, outputs in outputs_of(name).items()
+        for output in outputs
+        if output.output_type == "error" or output.get("name") == "stderr"
+    ]
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("name", SOLUTIONS)
+def test_exercises_mark_themselves(name, outputs_of):
+    outputs = outputs_of(name)
+    for n in range(1, len(SOLUTIONS[name]) + 1):
+        assert printed(outputs[f"check-{n}"]).startswith("Not answered yet."), n
+        assert re.fullmatch(r"Not yet\. .+\nHint: .+\n", printed(outputs[f"wrong-{n}"]), re.S), n
+        assert printed(outputs[f"right-{n}"]) == "✓ Right.\n", n
+
+
+# ---- The checker itself
+
+
+class Unfinished(rs.Procedure):
+    def stages(self, sim):
+        yield sim.sample(sim.systems, 2)
+        raise NotImplementedError
+
+
+@pytest.mark.parametrize(
+    ("attempt", "feedback"),
+    [
+        (lambda: np.float32(42.01), "✓ Right."),
+        (lambda: None, "Not answered yet."),
+        (lambda: Unfinished().run(rs.NormalProblem([0, 1], 1)), "Not answered yet."),
+        (lambda: 41, "It fits a known mistake: rounding down.\nHint: Round up."),
+        (lambda: 7, "Not yet. 7 is wrong.\nHint: Round up."),
+        (lambda: "many", "'many' is not a whole number."),
+        (lambda: np.float64(0) / 0, "Not yet."),
+        (lambda: 1 / 0, "Your code stopped with ZeroDivisionError"),
+    ],
+)
+def test_feedback(attempt, feedback, capsys):
+    check_exercise(attempt, 42, tolerance=0.1, mistakes={"rounding down": 41}, hint="Round up.")
+    out, err = capsys.readouterr()
+    assert feedback in out
+    assert "42" not in out
+    assert not err
+
+
+def test_an_answer_in_place_of_a_function_is_refused():
+    with pytest.raises(TypeError, match="lambda"):
+        check_exercise(42, 42, hint="")
