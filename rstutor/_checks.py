@@ -42,6 +42,8 @@ def probability(name: str, value: Any) -> float:
             f"{name}={value!r} is not allowed; use a probability strictly between 0 and 1, "
             "written like 0.05 or 0.95."
         )
+    if min(value, 1 - value) < 1e-12:
+        raise ValueError(f"{name}={value!r} is too close to 0 or 1; stay 1e-12 or more away.")
     return float(value)
 
 

@@ -49,7 +49,11 @@ class Lab:
         private = {
             f"JUPYTER_{name}_DIR": str(Path(home) / name) for name in ("CONFIG", "DATA", "RUNTIME")
         }
-        Path(private["JUPYTER_CONFIG_DIR"]).mkdir()
+        notices = Path(
+            private["JUPYTER_CONFIG_DIR"], "lab/user-settings/@jupyterlab/apputils-extension"
+        )
+        notices.mkdir(parents=True)
+        (notices / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
         quiet = {
             "expose_app_in_browser": True,
             "news_url": None,
@@ -110,8 +114,8 @@ class Lab:
 
 
 def set_theme(page, theme):
-    page.evaluate(
-        f"window.jupyterapp.commands.execute('apputils:change-theme', {{theme: 'JupyterLab {theme}'}})"
-    )
-    page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {theme}']")
+    name = f"JupyterLab {theme}"
+    change = "theme => window.jupyterapp.commands.execute('apputils:change-theme', {theme})"
+    page.evaluate(change, name)
+    page.wait_for_selector(f"body[data-jp-theme-name='{name}']", state="attached")
     page.wait_for_selector("#jupyterlab-splash", state="detached")

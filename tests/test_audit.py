@@ -178,3 +178,52 @@ def test_diff_of_other_sample_sizes_and_other_problems(default_log):
     assert rs.diff(a, b).position == 1
     assert "1,000 systems" in repr(rs.diff(a, default_log))
     assert "ends here" in repr(rs.diff(a, rs.EventLog(a.header, a[:-1])))
+
+
+def edited(log, cls, **changes):
+    """The log up to its first event of a class, with that event changed."""
+    at = first_position(log, cls)
+    return at, rs.EventLog(log.header, [*log[:at], replace(log[at], **changes)])
+
+
+def test_a_wrong_top_m_or_wrong_weights_are_found():
+    log = rs.OCBAm(m=3, budget=200).run(rs.NormalProblem(range(8), 1), 1).log
+    at, wrong = edited(log, rs.Selected, subset=[0, 6, 7])
+    assert rs.audit(wrong).position == at
+    assert "subset 0, 1 and 2" in rs.audit(wrong).expected
+    log = rs.DudewiczDalal(delta=0.5).run(uneven_problem(), 1).log
+    at, wrong = edited(log, rs.MeansWeighted, weights=[0.5] * 6)
+    assert rs.audit(wrong).position == at
+
+
+def test_keeping_the_wrong_systems_is_found_at_the_draw(default_log):
+    draw, ranking = default_log[6], default_log[3]
+    for systems in (draw.systems, [*draw.systems[1:], ranking.systems[0]]):
+        events = [*default_log[:6], rs.SubsetDrawn(systems, ranking.systems[-10:])]
+        assert rs.audit(rs.EventLog(default_log.header, events)).position == 6
+
+
+def test_sizes_that_are_never_logged_are_read_from_the_samples():
+    class Silent(Handwritten):
+        def stages(self, sim):
+            return (e for e in super().stages(sim) if not isinstance(e, rs.SizeComputed))
+
+    assert rs.audit(Silent().run(PROBLEM, 3).log, against=REFERENCE).ok
+    log = Silent(bug="floor").run(PROBLEM, 3).log
+    report = rs.audit(log, against=REFERENCE)
+    assert (log[report.position].kind, "floor" in report.mistake) == ("sampled", True)
+
+
+def test_a_run_interrupted_in_a_huge_second_stage_passes():
+    calls = iter(range(50))
+    problem = rs.SimulationProblem(lambda i, rng: next(calls) + rng.normal(), 3)
+    with pytest.raises(rs.RunError) as caught:
+        rs.Rinott(delta=0.01).run(problem, 1)
+    assert rs.audit(caught.value.log).ok
+
+
+def test_a_zeroth_stage_is_replayed_with_the_same_predictions():
+    inner = rs.FourStage(g=6, k=3, budget=300, increment=100, delta=0.3)
+    log = rs.ZerothStage(inner).run(rs.NormalProblem.evenly_spaced(30, 0.1), 8).log
+    assert rs.audit(log).ok
+    assert rs.audit(rs.ZerothStage(Handwritten(delta=3)).run(uneven_problem(), 1).log).ok

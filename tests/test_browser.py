@@ -10,7 +10,6 @@ from playwright.sync_api import expect
 import rstutor as rs
 from rstutor.cli.main import main
 
-pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=60_000)
 HOSTILE = ["<script>window.hacked=1</script>", "$x$ and $y$", 'Zoë\'s "A"']
 

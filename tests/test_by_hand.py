@@ -135,3 +135,9 @@ def test_successive_halving():
     run = rs.SuccessiveHalving(budget=16).run(problem, 1)
     assert [e.systems.tolist() for e in run.log if isinstance(e, rs.ScreenedOut)] == [[0, 2], [1]]
     assert (run.selected, run.total_samples) == (3, 16)
+
+
+def test_equal_sums_of_counts_tie_exactly():
+    problem = scripted([1, 0, 1], [0, 1, 1])
+    assert rs.SubsetSelection(t0=3, delta=9).run(problem, 1).subset == (0, 1)
+    assert rs.EqualAllocation(budget=6).run(problem, 1).selected == 0

@@ -208,3 +208,9 @@ def test_a_run_summarises_itself():
     assert "Selected system <b>" in repr(run)
     assert "true rank 1 of 2" in repr(run)
     assert "system &lt;b&gt;" in run._repr_html_()
+
+
+def test_a_simulator_that_exits_leaves_its_observations_in_the_file(tmp_path):
+    with pytest.raises(SystemExit):
+        PROCEDURE.run(Flaky(8, SystemExit(1)).problem, 1, log_file=tmp_path / "run.jsonl")
+    assert rs.EventLog.load(tmp_path / "run.jsonl").state_at(-1).total_samples == 7

@@ -12,7 +12,7 @@ from rstutor.views import seat_panels
 from rstutor.views.markup import lit_line, words_html
 from rstutor.views.scene import Scenes
 from rstutor.views.timeline import Timeline, spread_out
-from rstutor.views.triangle import TRIANGLE
+from rstutor.views.triangle import triangle_panel
 from rstutor.views.words import sentence
 from rstutor.views.worked import worked
 
@@ -87,9 +87,9 @@ def test_the_panels_plot_the_events_numbers(default_log):
 def test_a_path_is_above_the_triangle_when_its_system_leaves(cls):
     timeline = Timeline(cls(delta=0.5).run(uneven_problem(maximize=True), 1).log)
     for at in timeline.by_kind["screened_out"]:
-        x, y, _ = marks(TRIANGLE, timeline.at(at), "leaves now")
+        x, y, _ = marks(triangle_panel(timeline), timeline.at(at), "leaves now")
         assert y[-2] > max(0, 1 - x[-2])
-        x, y, _ = marks(TRIANGLE, timeline.at(at), "in contention")
+        x, y, _ = marks(triangle_panel(timeline), timeline.at(at), "in contention")
         assert cls is rs.KNPlusPlus or not len(x) or y[-2] <= 1 - x[-2]
 
 

@@ -41,7 +41,7 @@ def first_stage_weights(variances: Floats, h: float, delta: float, t0: int, size
     exactly δ/h times a t variable. Where s = 0 there is no solution, and the plain mean is used.
     """
     ideal = ideal_sizes(variances, h, delta)
-    ideal = np.where(ideal > 0, ideal, sizes)
+    ideal = np.where(ideal > 1e-100, ideal, sizes)
     spare = np.maximum(0, 1 - sizes / t0 * (1 - (sizes - t0) / ideal))
     weights: Floats = t0 / sizes * (1 + np.sqrt(spare))
     return weights
@@ -60,12 +60,24 @@ def pooled_variances(variances: Floats, nu: int) -> Floats:
     real, and each system keeps that share of its distance from the centre. The sum is preserved.
     """
     noisy = variances > 0
-    if noisy.sum() < 2:
+    if not noisy.any():
         return variances
-    logs = np.log(variances[noisy])
-    noise = special.polygamma(1, nu / 2)
-    real_share = 1 - noise / max(noise, logs.var(ddof=1))
-    pooled = np.zeros_like(variances)
-    pooled[noisy] = np.exp(real_share * (logs - logs.mean()))
+    logs, pooled = np.log(variances[noisy]), np.zeros_like(variances)
+    pooled[noisy] = np.exp(_real_share(variances, nu) * (logs - logs.mean()))
     scaled: Floats = pooled * variances.sum() / pooled.sum()
     return scaled
+
+
+def plausible_variances(variances: Floats, nu: int, rows: int = 9) -> Floats:
+    """Equally likely values of each true variance, a row each, around the pooled ones.
+
+    Planning over them, and not on one guess, guards against a first stage that overshoots.
+    """
+    doubt = special.polygamma(1, nu / 2) * (_real_share(variances, nu) + 1 / len(variances))
+    factors = np.exp(np.sqrt(doubt) * special.ndtri((np.arange(rows) + 0.5) / rows))
+    return np.outer(factors / factors.mean(), pooled_variances(variances, nu))
+
+
+def _real_share(variances: Floats, nu: int) -> float:
+    logs, noise = np.log(variances[variances > 0]), special.polygamma(1, nu / 2)
+    return float(1 - noise / max(noise, logs.var(ddof=1))) if len(logs) > 1 else 0.0

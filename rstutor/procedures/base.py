@@ -84,8 +84,10 @@ class Procedure(Frozen):
     def select(self, sim: Simulator, systems: Any) -> Selected:
         """The system with the best sample mean. Of tied ones, the lowest index."""
         systems = ints(sorted(ints(systems).tolist()))
-        if len(systems) == 0 or not sim.counts(systems).all():
-            raise ValueError("select() needs at least one system, and observations of each.")
+        if len(systems) == 0:
+            raise ValueError("There is no system left to select; did a screening drop them all?")
+        if not sim.counts(systems).all():
+            raise ValueError("select() got a system with no observations; sample it first.")
         return Selected(int(systems[sim.losses(systems).argmin()]), systems, sim.means(systems))
 
     def run(
@@ -201,12 +203,15 @@ class Procedure(Frozen):
         self._check_has(*settings)
         return replace(self, **settings)
 
+    def _setting_names(self) -> list[str]:
+        return list(self._fields())
+
     def _check_has(self, *names: str) -> None:
         for name in names:
-            if name not in self._fields():
+            if name not in self._setting_names():
                 raise TypeError(
                     f"{type(self).__name__} has no setting {name}; "
-                    f"its settings are {listing(list(self._fields()), 20)}."
+                    f"its settings are {listing(self._setting_names(), 20)}."
                 )
 
     def __eq__(self, other: object) -> bool:

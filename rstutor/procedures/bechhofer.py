@@ -17,9 +17,9 @@ from rstutor.trace.events import Event, SizeComputed
 class Bechhofer(Procedure):
     """With the standard deviation known, one stage of the same size for all is enough.
 
-    Assumes independent normal observations whose standard deviation is `sigma`; if they differ,
-    pass the largest. If the best system leads by at least δ, it is selected with probability at
-    least 1 − α.
+    Assumes independent normal observations whose standard deviation is `sigma`. If the best system
+    leads by at least δ, it is selected with probability at least 1 − α. If the standard deviations
+    differ, the largest is a cautious choice at the usual small α, though that is not proved here.
 
     References
     ----------

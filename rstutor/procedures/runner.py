@@ -67,6 +67,7 @@ class Runner:
         finally:
             self._sampler.close()
             if self._journal:
+                self._rescue()  # the simulator may have called sys.exit
                 self._journal.close(self._fullest_log())
 
     def _events(self) -> Iterator[Event]:
@@ -80,9 +81,7 @@ class Runner:
             if isinstance(event, Sampled) and not len(event.values):
                 continue
             self.sim._record(event)
-            if isinstance(event, Sampled):
-                self._sampler.finished()
-            elif self._journal:
+            if self._journal and not isinstance(event, Sampled):
                 self._journal.add(event)
             yield event
             if isinstance(event, Selected):
@@ -93,12 +92,17 @@ class Runner:
         )
 
     def _with_log(self, error: RunError) -> RunError:
-        """Add whatever was observed and is not yet in the log, and hand the log to the error."""
-        rescued = self.sim._unlogged or self._sampler.unfinished()
-        if rescued is not None and not (self.log and self.log[-1] == rescued):
-            self.log._events.append(rescued)
+        self._rescue()
         error.log = self._fullest_log()
         return error
+
+    def _rescue(self) -> None:
+        """Log whatever was observed and is not in the log yet."""
+        rescued = self.sim._unlogged or self._sampler.unfinished()
+        if rescued is not None and not (self.log and self.log[-1] is rescued):
+            self.log._events.append(rescued)
+        self.sim._unlogged = None
+        self._sampler.finished()
 
     def _fullest_log(self) -> EventLog:
         """This run's log, unless it stopped before catching up with the one that it resumed."""

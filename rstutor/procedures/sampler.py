@@ -31,6 +31,7 @@ class Sampler:
         self._header, self._earlier, self._journal = header, earlier or {}, journal
         self._stream = problem._stream(header.seed, header.crn) if problem else None
         self._available = problem._available() if problem else None
+        self.simulates = problem is not None
         self._progress = progress
         self._bar: Any = None
         #: The batch being taken, so far, and the (system, replication) being simulated.
@@ -59,7 +60,7 @@ class Sampler:
         return Sampled(ints(list(batch)), ints(counts), np.concatenate(list(batch.values())))
 
     def finished(self) -> None:
-        """The last batch is safely in the log."""
+        """The last batch is in safe hands."""
         self._batch = {}
 
     def close(self) -> None:

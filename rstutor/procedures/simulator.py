@@ -92,20 +92,23 @@ class Simulator:
             return Sampled(systems, counts, floats([]))
         starts = self._state._taken(systems)
         self._sampler.check_available(systems, starts, counts)
-        self._afford(total)
+        if self._sampler.simulates:
+            self._afford(total)
         self._unlogged = self._sampler.take(systems, starts, counts)
+        self._sampler.finished()
         return self._unlogged
 
     def draw(self, n: int, keep: Any = ()) -> SubsetDrawn:
         """Draw n systems at random, without replacement, from all but those to `keep`."""
         keep = ints(keep)
-        if (given := next(self._given_draws, None)) is not None and len(given) == n:
-            return SubsetDrawn(given, keep)
         self._afford(n)
         # Draw places in the list of the others, then step each over the kept systems below it.
         places = np.sort(self.rng.choice(self.n_systems - len(keep), n, replace=False))
         others_below = np.sort(keep) - np.arange(len(keep))
-        return SubsetDrawn(places + others_below.searchsorted(places, side="right"), keep)
+        drawn = places + others_below.searchsorted(places, side="right")
+        given = next(self._given_draws, None)
+        possible = given is not None and len(given) == n == len({*given} - {*keep})
+        return SubsetDrawn(ints(given if possible else drawn), keep)
 
     def _request(self, systems: Any, counts: Any) -> tuple[Ints, Ints, int]:
         """The checked systems and counts, less those with nothing to take, and their total."""

@@ -13,6 +13,7 @@ from rstutor.procedures.runner import Runner
 from rstutor.studies.mistakes import name_mistake
 from rstutor.trace import events as ev
 from rstutor.trace.consistency import first_contradiction
+from rstutor.trace.decisions import Decision, in_words, outcome_of
 from rstutor.trace.diff import Parting, first_parting
 from rstutor.trace.errors import NeedMoreData, SampleLimitError
 from rstutor.trace.log import EventLog
@@ -73,7 +74,8 @@ def audit(log: EventLog, against: Procedure | type[Procedure] | None = None) -> 
         correct = _replay(reference, log)
         parting = first_parting(log, correct)
         if parting and not parting.a.ended:
-            faults.append(_wrong_decision(log, correct, parting))
+            implied = _wrong_sizes_taken(log, correct, parting)
+            faults.append(implied or _wrong_decision(log, correct, parting))
     if contradiction := first_contradiction(log):
         position, found = contradiction
         faults.append(Audit(position, "agrees with itself", found, _sides=[(log, position)]))
@@ -106,6 +108,29 @@ def _wrong_decision(log: EventLog, correct: EventLog, parting: Parting) -> Audit
     )
 
 
+def _wrong_sizes_taken(log: EventLog, correct: EventLog, parting: Parting) -> Audit | None:
+    """A finished log that never states its N_i shows them by how much it sampled."""
+    stated = [at for at, event in enumerate(correct) if isinstance(event, ev.SizeComputed)]
+    end = log._final_state()
+    if end.selected is None or any(isinstance(event, ev.SizeComputed) for event in log):
+        return None
+    if not stated or stated[0] > parting.b.position:
+        return None
+    right: Any = correct[stated[0]]
+    taken = replace(right, sizes=end.counts(right.systems))
+    if not (wrong := right.systems[taken.sizes != right.sizes].tolist()):
+        return None
+    batches = (at for at, event in enumerate(log) if wrong[0] in ev.systems_of(event))
+    position = max(batches, default=parting.a.position)
+    expected, found = (
+        in_words(Decision("size_computed", 0, outcome_of(event)), log.header, wrong)
+        for event in (right, taken)
+    )
+    mistake = name_mistake(correct, stated[0], outcome_of(taken), log[position])
+    sides = [(log, position), (correct, stated[0])]
+    return Audit(position, expected, f"in effect {found}", formula_of(right), mistake, _sides=sides)
+
+
 def _replay(reference: Procedure, log: EventLog) -> EventLog:
     """The reference's run on the log's observations and random draws, for as long as they last."""
     reference._check_fit(log.header.n_systems)
@@ -134,7 +159,9 @@ def _reference(log: EventLog, against: Any) -> Procedure | None:
     if against is not None:
         check_procedure_type(against)
         return against  # type: ignore[no-any-return]
-    cls = BUILT_IN.get(log.header.reference or "")
+    cls, inner = BUILT_IN.get(log.header.reference or ""), log.header.settings.get("procedure")
+    if isinstance(inner, dict) and inner.get("reference") is None:
+        return None  # a zeroth stage around a procedure that derives from no built-in
     return _build(cls, log.header.settings) if cls else None
 
 

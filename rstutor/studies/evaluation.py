@@ -83,8 +83,7 @@ class Evaluation(ShownAsTable):
     @property
     def p_top(self) -> Estimate:
         """How often it was among the best `top` share of the systems, rounded up."""
-        places = max(1, math.ceil(round(self._top * self._plan.problem.n_systems, 6)))
-        return _proportion(self._column("rank") <= places)
+        return _proportion(self._column("rank") <= self._top_places())
 
     @property
     def opportunity_cost(self) -> Estimate:
@@ -104,7 +103,9 @@ class Evaluation(ShownAsTable):
     def sum_t(self) -> Estimate:
         """Σ T_i: the observations held by the systems in G when the stopping rule was met."""
         if np.isnan(sums := self._column("sum_t")).any():
-            raise Unavailable("Σ T_i belongs to a stopping rule like FourStage's; use total_samples.")
+            raise Unavailable(
+                "Σ T_i belongs to a stopping rule like FourStage's; use total_samples."
+            )
         return mean_estimate(sums)
 
     @property
@@ -154,6 +155,13 @@ class Evaluation(ShownAsTable):
                 continue
         return figures
 
+    def _top_places(self) -> int:
+        return max(1, math.ceil(round(self._top * self._plan.problem.n_systems, 6)))
+
+    def _is_telling(self, figure: str) -> bool:
+        """With few systems, P(top m%) only repeats P(best), and tables leave it out."""
+        return figure != "p_top" or self._top_places() > 1
+
     def _label(self, figure: str) -> str:
         return FIGURES[figure].replace("m%", f"{num(100 * self._top)}%")
 
@@ -170,12 +178,17 @@ class Evaluation(ShownAsTable):
     def _table(self) -> Table:
         rows = []
         for name, estimate in self._figures().items():
-            rows.append([self._label(name), repr(estimate)])
+            if self._is_telling(name):
+                rows.append([self._label(name), repr(estimate)])
             if name == "total_samples":
                 rows += [[f"  in {stage}", repr(n)] for stage, n in self.samples_by_stage.items()]
         notes = self._remarks()
         if not self._plan.problem._knows_truth:
             notes.append("The true means are unknown, so only costs are reported.")
+        elif (
+            self._delta and np.isclose(self._columns.get("opportunity_cost", 0), self._delta).any()
+        ):
+            notes.append("A system exactly δ behind the best counts as within δ.")
         title = f"{self.procedure!r}: {count(self.replications, 'replication')}, seed {self.seed}"
         return Table(title, ["Figure", "Value [95% interval]"], rows, notes)
 
@@ -206,6 +219,8 @@ def evaluate(
     check_procedure_type(procedure)
     check_problem(problem)
     procedure._check_fit(problem.n_systems)
+    if problem._available() is not None:
+        raise ValueError("Recorded data give the same run every time; use procedure.run(problem).")
     replications, top = check.whole("replications", replications, 1), check.positive("top", top)
     if top > 1:
         raise ValueError(f"top={top:g} is more than all the systems; write 5% as top=0.05.")

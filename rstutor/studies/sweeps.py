@@ -79,8 +79,7 @@ class Sweep(ShownAsTable):
     def _table(self) -> Table:
         ran = [row.result for row in self if row.result]
         shown = [name for name in _SHOWN if self._has(name)]
-        if all(result._figures().get("p_top") == result._figures().get("p_best") for result in ran):
-            shown = [name for name in shown if name != "p_top"]
+        shown = [name for name in shown if any(result._is_telling(name) for result in ran)]
         header = [*self[0].settings, *([ran[0]._label(name) for name in shown] or ["Result"])]
         lines, notes = [], []
         for row in self:
@@ -117,7 +116,7 @@ def sweep(
     its reason.
     """
     check_procedure_type(procedure)
-    theirs = inspect.signature(evaluate).parameters.keys() - procedure._fields().keys()
+    theirs = inspect.signature(evaluate).parameters.keys() - procedure._setting_names()
     options = {name: settings.pop(name) for name in list(settings) if name in theirs}
     procedure._check_has(*settings)
     values = {name: as_list(given) for name, given in settings.items()}

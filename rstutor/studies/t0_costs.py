@@ -1,10 +1,12 @@
 """Predicting, from a pilot, what each first-stage size would cost."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, takewhile
 
 import numpy as np
 
-from rstutor._arrays import Floats, Ints
+from rstutor._arrays import Floats, Ints, floats, ints
 from rstutor.formulas.constants import rinott_constant
 from rstutor.formulas.sizes import expected_sizes, ideal_sizes, pooled_variances
 from rstutor.problems.normal import NormalProblem
@@ -17,19 +19,21 @@ from rstutor.trace.events import T0Chosen
 
 SAMPLES, OPPORTUNITY_COST = "expected samples", "expected opportunity cost"
 _STEPS = (10, 13, 16, 20, 25, 32, 40, 50, 65, 80)
-_FINE = [2, 3, 4, 5, 6, 8, *(step * scale for scale in (1, 10, 100) for step in _STEPS)]
+_FINE = [2, 3, 4, 5, 6, 8, *(step * scale for scale in (1, 10, 100, 1000) for step in _STEPS)]
 _COARSE = [5, 10, 20, 40, 80, 160, 320]
+#: A trial run longer than this would make predicting slower than running.
+_MOST_EVENTS = 4000
 _SCENARIOS = {SAMPLES: 16, OPPORTUNITY_COST: 48}
 
 
 def by_formula(rinott: Rinott, variances: Floats, per_system: bool) -> T0Chosen:
-    """Rinott's expected cost has a closed form, given the variances."""
-    k, candidates, h, sizes = len(variances), [], [], []
+    """Rinott's expected cost has a closed form. It is averaged over the rows of `variances`."""
+    k, candidates, h, sizes = variances.shape[1], [], [], []
     for t0 in _FINE:
         candidates.append(t0)
         h.append(rinott_constant(k, 1 - rinott.alpha, t0))
-        sizes.append(expected_sizes(variances, h[-1], rinott.delta, t0))
-        if t0 > 1.5 * ideal_sizes(variances, h[-1], rinott.delta).max():
+        sizes.append(expected_sizes(variances, h[-1], rinott.delta, t0).mean(axis=0))
+        if t0 > 1.5 * ideal_sizes(variances.mean(axis=0), h[-1], rinott.delta).max():
             break  # the first stage alone is now more than anyone needs
     costs = np.sum(sizes, axis=1)
     if not per_system:
@@ -50,14 +54,16 @@ def _plans(
     system may be that one) plus half the average over the systems. A system then weighs the
     samples that a longer first stage may waste against what it saves everyone through h.
     """
-    k, per_h2 = len(variances), ideal_sizes(variances, 1, delta).sum()
-    own = np.array([expected_sizes(variances, common_h, delta, t0) for t0 in candidates])
+    k, per_h2 = variances.shape[1], ideal_sizes(variances, 1, delta).mean(axis=0).sum()
+    own = np.array([expected_sizes(variances, common_h, delta, t0) for t0 in candidates]).mean(
+        axis=1
+    )
     burden = own + (per_h2 * h**2 / (2 * k))[:, None]
     for least in range(len(candidates)):
         picks = least + burden[least:].argmin(axis=0)
         shared = np.sqrt((h[least] ** 2 + (h[picks] ** 2).mean()) / 2)
         plan = candidates[picks]
-        yield plan, float(expected_sizes(variances, shared, delta, plan).sum())
+        yield plan, float(expected_sizes(variances, shared, delta, plan).mean(axis=0).sum())
 
 
 def by_simulation(procedure: Procedure, sim: Simulator, piloted: Ints) -> T0Chosen:
@@ -71,15 +77,18 @@ def by_simulation(procedure: Procedure, sim: Simulator, piloted: Ints) -> T0Chos
         if objective == SAMPLES and costs and t0 * len(piloted) > min(costs):
             break  # the first stage alone would cost more
         trial = procedure._changed(t0=t0)
-        candidates.append(t0)
-        costs.append(
-            float(np.mean([_cost(trial, *case, objective) for case in zip(models, seeds)]))
-        )
+        outcomes = (_cost(trial, *case, objective) for case in zip(models, seeds))
+        if len(finished := list(takewhile(np.isfinite, outcomes))) == len(models):
+            candidates.append(t0)
+            costs.append(float(np.mean(finished)))
+    if not candidates:
+        own = min(procedure._fields()["t0"], affordable(procedure, len(piloted))[-1])
+        return T0Chosen(ints([]), floats([]), own, objective)
     return _cheapest(candidates, np.array(costs), objective)
 
 
 def objective_of(procedure: Procedure) -> str:
-    """With an indifference zone the quality is fixed and the cost varies; otherwise the reverse."""
+    """Samples, if the procedure aims at an indifference zone. Otherwise its cost is fixed."""
     return SAMPLES if getattr(procedure, "delta", 0) else OPPORTUNITY_COST
 
 
@@ -104,13 +113,16 @@ def _plausible_problem(sim: Simulator, piloted: Ints) -> NormalProblem:
 
 
 def _cost(procedure: Procedure, model: NormalProblem, seed: int, objective: str) -> float:
-    try:
-        run = procedure.run(model, seed)
-    except SampleLimitError:
-        return MAX_SAMPLES
+    """What one trial run costs, or infinity if it is too long to finish."""
+    runner = procedure._runner(model, seed)
+    with suppress(SampleLimitError):
+        for _ in islice(runner, _MOST_EVENTS):
+            pass
+    if (selected := runner.sim._state.selected) is None:
+        return np.inf
     if objective == SAMPLES:
-        return run.total_samples
-    return float(model.true_mean(run.selected)) - model._best_mean()
+        return runner.sim.total_samples
+    return float(model.true_mean(selected)) - model._best_mean()
 
 
 def _cheapest(candidates: list[int], costs: Floats, objective: str) -> T0Chosen:

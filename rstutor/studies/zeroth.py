@@ -1,13 +1,13 @@
 """A stage before the first, which chooses t0."""
 
 from collections.abc import Iterator
-from dataclasses import field
+from dataclasses import field, replace
 from typing import Any, ClassVar
 
 from rstutor import _checks as check
 from rstutor._arrays import Ints
 from rstutor.formulas.constants import rinott_constant_unequal
-from rstutor.formulas.sizes import pooled_variances
+from rstutor.formulas.sizes import plausible_variances
 from rstutor.procedures import stages as step
 from rstutor.procedures.base import Procedure, check_procedure_type
 from rstutor.procedures.ordinal import OrdinalOptimization
@@ -26,7 +26,7 @@ class ZerothStage(Procedure):
 
     Parameters
     ----------
-    procedure : its own t0 is ignored.
+    procedure : its own t0 is used only if no prediction can be made.
     pilot : observations of each system, or of g random ones if the procedure draws g.
     per_system : for Rinott, give each system a t0 of its own.
     """
@@ -51,7 +51,7 @@ class ZerothStage(Procedure):
                 f"{name} has only a first stage, so a smaller t0 is always cheaper and a larger "
                 "one always better. Use the largest t0 that you can afford, with no pilot."
             )
-        if self.per_system and not isinstance(self.procedure, Rinott):
+        if self.per_system and type(self.procedure) is not Rinott:
             raise ValueError(f"per_system=True is proved only for Rinott; leave it off for {name}.")
 
     def stages(self, sim: Simulator) -> Iterator[ev.Event]:
@@ -61,16 +61,25 @@ class ZerothStage(Procedure):
         piloted = sim.systems if g is None else drawn.systems
         yield sim.sample(piloted, self.pilot)
         yield (choice := self._choose(sim, piloted))
+        yield from map(ev.Note, self._cautions(sim, choice))
         if self.per_system:
             yield from self._rinott_with(sim, choice.sizes)
         else:
             yield from self.procedure._changed(t0=choice.t0).stages(sim)
 
     def _choose(self, sim: Simulator, piloted: Ints) -> ev.T0Chosen:
-        if not isinstance(self.procedure, Rinott):
+        if type(self.procedure) is not Rinott:
             return t0_costs.by_simulation(self.procedure, sim, piloted)
-        variances = pooled_variances(sim.variances(piloted), self.pilot - 1)
+        variances = plausible_variances(sim.variances(piloted), self.pilot - 1)
         return t0_costs.by_formula(self.procedure, variances, self.per_system)
+
+    def _cautions(self, sim: Simulator, choice: ev.T0Chosen) -> Iterator[str]:
+        if not len(choice.candidates):
+            yield "Trial runs were too long to finish, so the procedure keeps its own t0."
+        if sim.crn:
+            yield "The prediction assumes independent systems, so it may choose too large a t0."
+        if choice.objective == t0_costs.SAMPLES and hasattr(self.procedure, "budget"):
+            yield "The cheapest t0 leaves little budget for OCBA, which may worsen the selection."
 
     def _rinott_with(self, sim: Simulator, t0: Ints) -> Iterator[ev.Event]:
         assert isinstance(self.procedure, Rinott)
@@ -88,6 +97,15 @@ class ZerothStage(Procedure):
 
     def _check_fit(self, n_systems: int) -> None:
         self.procedure._changed(t0=2)._check_fit(n_systems)
+
+    def _changed(self, **settings: Any) -> "ZerothStage":
+        """Settings that are not its own go to the procedure inside."""
+        own = {name: settings.pop(name) for name in self._fields() if name in settings}
+        inner = own.pop("procedure", self.procedure)._changed(**settings)
+        return replace(self, procedure=inner, **own)
+
+    def _setting_names(self) -> list[str]:
+        return [*self._fields(), *(name for name in self.procedure._fields() if name != "t0")]
 
     def _pseudocode(self) -> list[list[str]]:
         return super()._pseudocode() + self.procedure._pseudocode()

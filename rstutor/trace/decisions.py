@@ -33,7 +33,11 @@ class Decision:
 
 
 def outcome_of(event: ev.Event) -> dict[int | None, Any]:
-    if isinstance(event, ev.SubsetDrawn | ev.ScreenedOut):
+    if isinstance(event, ev.SubsetDrawn):
+        return dict.fromkeys([*event.kept.tolist(), *event.systems.tolist()], True)
+    if isinstance(event, ev.MeansWeighted):
+        return {i: round(w, 4) for i, w in zip(event.systems.tolist(), event.weights.tolist())}
+    if isinstance(event, ev.ScreenedOut):
         return dict.fromkeys(event.systems.tolist(), True)
     if isinstance(event, ev.Ranked):
         return dict.fromkeys(event.systems[: event.keep].tolist(), True)
@@ -48,18 +52,20 @@ def outcome_of(event: ev.Event) -> dict[int | None, Any]:
     return {None: event.system} if isinstance(event, ev.Selected) else {}
 
 
-_DECIDING = (ev.SubsetDrawn, ev.ScreenedOut, ev.Ranked, ev.Allocated, ev.SizeComputed)
-_DECIDING_ONE_THING = (ev.BudgetChecked, ev.T0Chosen, ev.Selected)
+_DECIDING = tuple(set(ev.BUILT_IN.values()) - {ev.StageStarted, ev.Note, ev.Sampled})
 
 
-def decisions_of(log: EventLog) -> list[Decision]:
+def decisions_of(log: EventLog, whole_subset: bool = False) -> list[Decision]:
+    """`whole_subset` is for procedures whose answer is the subset selected from, like OCBA-m."""
     found: list[Decision] = []
     samples = 0
     for position, event in enumerate(log):
         if isinstance(event, ev.Sampled):
             samples += len(event.values)
-        elif isinstance(event, _DECIDING + _DECIDING_ONE_THING):
+        elif isinstance(event, _DECIDING):
             kind, outcome = event.kind.removeprefix("rinott_"), outcome_of(event)
+            if whole_subset and isinstance(event, ev.Selected):
+                outcome |= dict.fromkeys(event.subset.tolist(), True)
             if not (found and _continues(found[-1], kind, outcome, samples)):
                 found.append(Decision(kind, samples))
             found[-1].outcome |= outcome
@@ -76,17 +82,19 @@ def _continues(last: Decision, kind: str, outcome: dict[int | None, Any], sample
 def in_words(decision: Decision, header: Header, systems: list[Any]) -> str:
     """What was decided, with `systems` the ones to give figures for."""
     outcome = decision.outcome
-    if decision.kind in ("allocated", "size_computed"):
-        what = "allocates" if decision.kind == "allocated" else "sets N ="
-        each = [f"{outcome.get(i, 0):,} for system {header.name(i)}" for i in systems or outcome]  # type: ignore[arg-type]
+    if what := _AMOUNTS.get(decision.kind):
+        shown: list[Any] = systems or list(outcome)
+        each = [f"{outcome.get(i, 0):,} for system {header.name(i)}" for i in shown]
         return f"{what} {listing(each, 4)}"
     if decision.kind == "selected":
-        return f"selects system {header.name(outcome[None])}"
+        subset = [i for i in outcome if i is not None]
+        among = f", with the subset {header.list_names(subset, 10)}" if subset else ""
+        return f"selects system {header.name(outcome[None])}{among}"
     if decision.kind == "budget_checked":
         return "stops" if outcome[None] else "runs another round"
     if decision.kind == "t0_chosen":
         return f"chooses t0 = {listing([str(size) for size in outcome.values()])}"
-    verb = {"subset_drawn": "draws", "ranked": "keeps", "screened_out": "screens out"}
+    verb = {"subset_drawn": "fills G with", "ranked": "keeps", "screened_out": "screens out"}
     names = f": {header.list_names(sorted(outcome), 10)}" if outcome else ""
     return f"{verb[decision.kind]} {count(len(outcome), 'system')}{names}"
 
@@ -105,6 +113,7 @@ def numbers_of(event: ev.Event, system: int | None, header: Header) -> dict[str,
     return numbers | {name: num(value, 6) for name, value in (scalars | constants).items()}
 
 
+_AMOUNTS = {"allocated": "allocates", "size_computed": "sets N =", "means_weighted": "sets W ="}
 _SCALARS = ("h", "delta", "spent", "budget", "rounds")
 _LABELS = {
     "means": "mean",
@@ -114,6 +123,7 @@ _LABELS = {
     "variances": "variance",
     "minimums": "T",
     "sizes": "N",
+    "weights": "weight",
     "shares": "share",
     "counts": "extra samples",
 }

@@ -126,7 +126,8 @@ class _Reader:
 def first_parting(a: EventLog, b: EventLog) -> Parting | None:
     if a.header.n_systems != b.header.n_systems:
         return Parting(*(Side(0, f"has {log.header.n_systems:,} systems") for log in (a, b)))  # type: ignore[arg-type]
-    of_a, of_b = decisions_of(a), decisions_of(b)
+    whole_subset = "OCBAm" in (a.header.reference, b.header.reference)
+    of_a, of_b = decisions_of(a, whole_subset), decisions_of(b, whole_subset)
     kinds = _ALWAYS_COMPARED | ({d.kind for d in of_a} & {d.kind for d in of_b})
     first, second = _Reader(a, of_a, kinds), _Reader(b, of_b, kinds)
     while True:
@@ -168,4 +169,6 @@ def _disagreements(x: Decision, y: Decision) -> list[int | None]:
 
 
 def _subject(decision: Decision, systems: list[int | None]) -> int | None:
-    return decision.outcome[None] if decision.kind == "selected" else systems[0]
+    return (
+        decision.outcome[None] if (decision.kind, systems[0]) == ("selected", None) else systems[0]
+    )

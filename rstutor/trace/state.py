@@ -56,8 +56,9 @@ class State:
     def means(self, systems: Any) -> Floats:
         """ȳ_i, or NaN with no observations."""
         rows, table = self._rows(systems), self._table
-        means: Floats = table["shift"][rows] + table["sum"][rows] / table["count"][rows]
-        return means
+        shift, total, n = table["shift"][rows], table["sum"][rows], table["count"][rows]
+        # Dividing last makes equal sums of whole numbers tie exactly, in whatever order they came.
+        return np.where(total, (shift * n + total) / n, shift)[()]
 
     def variances(self, systems: Any) -> Floats:
         """s_i² = Σ(x − ȳ_i)²/(T_i − 1), or NaN with fewer than two observations."""

@@ -158,7 +158,7 @@ def _set_up(axes: Axes, panel: Panel, seen: list[Marks], above: float, below: fl
     elif panel.axes.get("xscale") != "log":
         low, high = _extent(seen, 0, from_zero=False)
         axes.set_xlim(low - (high - low) * 0.03, high + (high - low) * 0.03)
-        axes.xaxis.set_major_locator(_round_ticks(axes.bbox.width / 40, integer=high - low > 3))
+        axes.xaxis.set_major_locator(_round_ticks(axes.bbox.width / 40, integer=high - low > 1))
     axes.set(**panel.axes)
     if "xticklabels" not in panel.axes:
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value, 3)))
@@ -211,16 +211,16 @@ def _short(value: float, digits: int) -> str:
 
 
 def _extent(seen: list[Marks], axis: int, from_zero: bool) -> tuple[float, float]:
-    ends = [0.0] if from_zero else []
+    ends: dict[str, list[float]] = {"all": [0.0] if from_zero else [], "most": [], "none": []}
     for marks in seen:
-        if marks.layer.fit != "none":
-            values = marks.shown()[axis]
-            if len(values := values[np.abs(values) < 1e250]):
-                most = marks.layer.fit == "most"
-                ends += list(
-                    np.quantile(values, [0.04, 0.96]) if most else (values.min(), values.max())
-                )
-    low, high = min(ends, default=0.0), max(ends, default=1.0)
+        values = marks.shown()[axis]
+        if len(values := values[np.abs(values) < 1e250]):
+            trim = 0.04 if marks.layer.fit == "most" else 0
+            ends[marks.layer.fit] += np.quantile(values, [trim, 1 - trim]).tolist()
+    low, high = min(ends["all"], default=0.0), max(ends["all"], default=1.0)
+    reach = 2 * (high - low) or np.inf  # huge intervals must not flatten everything else
+    loose = np.clip(ends["most"], low - reach, high + reach).tolist()
+    low, high = min([low, *loose]), max([high, *loose])
     if high - low > 1e-12 * max(abs(low), abs(high), 1e-200):
         return low, high
     room = abs(low) / 10 or 1.0

@@ -3,12 +3,13 @@
 import re
 
 from rstutor._text import as_html
-from rstutor.views.timeline import Moment, Timeline
+from rstutor.views.timeline import Moment
 from rstutor.views.words import sentence
 from rstutor.views.worked import worked
 
 #: Colours come from the notebook's theme where there is one.
 CSS = """
+:root { --rs-dark: invert(.95) hue-rotate(180deg) brightness(1.3); }
 .rs-words { display: flex; gap: 4px 16px; flex-wrap: wrap; min-height: 96px; line-height: 1.35;
   color: var(--jp-content-font-color1, inherit); }
 .rs-said { flex: 3 1 380px; min-width: 0; overflow-wrap: anywhere; }
@@ -24,7 +25,10 @@ CSS = """
   border-left: 3px solid #009E73; background: #009E7320; }
 .rs-error { border-color: #D55E00; background: #D55E0020; }
 .rs-said sub, .rs-code sub { line-height: 0; }
-body[data-jp-theme-light="false"] .rs-figure { filter: invert(.93) hue-rotate(180deg); }
+body[data-jp-theme-light="false"] .rs-figure { filter: var(--rs-dark); }
+.rs-report { line-height: 1.35; }
+.rs-report p { margin: 4px 0; }
+.rs-report td, .rs-report th { padding: 0 16px 0 0; }
 """
 _MOST_LINES = 14
 
@@ -62,7 +66,7 @@ def _maths_around_names(text: str) -> str:
 
 
 def _code_html(moment: Moment) -> str:
-    lines = moment.timeline.header.pseudocode or _outline(moment.timeline)
+    lines = moment.timeline.header.pseudocode or moment.timeline.outline[:_MOST_LINES]
     lit = lit_line(lines, moment.timeline.span_at(moment.position).name, moment.event.kind)
     rows = (
         f"<div{' class=rs-lit' * (i == lit)}>{_maths(line[0])}</div>"
@@ -77,19 +81,3 @@ def lit_line(lines: list[list[str]], stage: str, kind: str) -> int | None:
         if kind in cues[1:] and cues[0] in (stage, ""):
             return i
     return next((i for i, (_, *cues) in enumerate(lines) if cues == [stage]), None)
-
-
-def _outline(timeline: Timeline) -> list[list[str]]:
-    """Stands in for pseudocode: the stages, and the kinds of event in each."""
-    if "outline" not in timeline.memo:
-        stages: dict[str, dict[str, None]] = {}
-        for span in timeline.spans:
-            kinds = (timeline.log[at].kind for at in span.positions)
-            stages.setdefault(span.name, {}).update(dict.fromkeys(kinds))
-        timeline.memo["outline"] = [
-            [stage, stage] if kind is None else [f"  {kind.replace('_', ' ')}", stage, kind]
-            for stage, kinds in stages.items()
-            for kind in (None, *kinds)
-            if kind != "stage_started"
-        ][:_MOST_LINES]
-    return timeline.memo["outline"]  # type: ignore[no-any-return]

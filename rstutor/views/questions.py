@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+from rstutor._text import listing, num
 from rstutor.trace import events as ev
+from rstutor.trace.rules import formula_of
 from rstutor.views.timeline import Moment, Timeline
 from rstutor.views.worked import size_givens, size_subject
+
+_GIVENS = {"t": "t", "h2": "h²", "r": "r", "delta": "δ"}
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,9 @@ def question_about(moment: Moment) -> Question:
         answer = f"the most go to {header.list_names(most)}"
         return Question(prompt, frozenset(most), answer, choices or tuple(event.systems.tolist()))
     out = ev.systems_of(event).tolist()
-    prompt = "Who is screened out? Choose any number, or none (Ctrl-click or ⌘-click for several)."
+    numbers = getattr(event, "constants", {})
+    givens = [f"{name} = {num(numbers[key])}" for key, name in _GIVENS.items() if key in numbers]
+    rule = f" The rule: {formula_of(event)}, with {listing(givens)}." if givens else ""
+    prompt = f"Who is screened out? Choose none, one, or several with Ctrl or ⌘.{rule}"
     answer = f"out go {header.list_names(out, 12)}" if out else "nobody is screened out"
     return Question(prompt, frozenset(out), answer, choices or tuple(out), several=True)

@@ -26,8 +26,8 @@ _MOST_POINTS = 400
 
 def _theta(m: Moment) -> Iterator[Marks]:
     event, seen = m.event, m.state.systems
-    kept = m.seats[m.contending] if not m.contending.all() else m.seats[:0]
-    kept = event.kept if isinstance(event, ev.SubsetDrawn) else kept
+    draw = m.latest(ev.SubsetDrawn)
+    kept = draw.kept if draw and m.contending.all() else m.seats[m.contending]
     yield Marks(_SEEN, spread_out(seen, 5 * _MOST_POINTS), 0)
     yield Marks(_DRAWN, m.seats, 1)
     yield Marks(_KEPT, kept, 2)

@@ -13,13 +13,13 @@ from rstutor.views import run_panels, seat_panels
 from rstutor.views.board import Board, Column
 from rstutor.views.marks import Marks, Panel
 from rstutor.views.timeline import Moment, Timeline, spread_out
-from rstutor.views.triangle import TRIANGLE
+from rstutor.views.triangle import triangle_panel
 
 _MAIN_WIDTH, _SIDE_WIDTH, _HEIGHT = 650, 310, 450
 _MOST_SAMPLES, _MOST_BOARDS = 40, 8
 
 
-def main_panels(events: list[ev.Event]) -> tuple[list[Panel], list[Panel]]:
+def main_panels(timeline: Timeline, events: list[ev.Event]) -> tuple[list[Panel], list[Panel]]:
     """The panels with seats, and those without, chosen by what happens in a stage."""
     rules = {getattr(event, "rule", "") for event in events if event.kind in ev.BUILT_IN}
 
@@ -32,7 +32,7 @@ def main_panels(events: list[ev.Event]) -> tuple[list[Panel], list[Panel]]:
             run_panels.t0_panel(next(e for e in events if isinstance(e, ev.T0Chosen)))
         ]
     if "triangle" in rules:
-        return [means], [TRIANGLE]
+        return [means], [triangle_panel(timeline)]
     if "knowledge_gradient" in rules:
         return [means, seat_panels.GRADIENTS, samples], []
     if "equal" in rules:
@@ -41,7 +41,8 @@ def main_panels(events: list[ev.Event]) -> tuple[list[Panel], list[Panel]]:
     if has(ev.ScreenedOut):
         return [means, seat_panels.GAPS, *(third if has(ev.Sampled) else [])], []
     batches = sum(isinstance(event, ev.Sampled) for event in events)
-    uneven = has(ev.SizeComputed) or has(ev.Allocated) or batches > 1
+    stage_is_all = has(ev.Selected) and not has(ev.Ranked)
+    uneven = has(ev.SizeComputed) or has(ev.Allocated) or batches > 1 or stage_is_all
     return [means, variances, *(third if uneven else [])], []
 
 
@@ -72,7 +73,7 @@ class Scenes:
         timeline = self._timeline
         positions = [at for span in timeline.spans if span.name == stage for at in span.positions]
         events = [timeline.log[at] for at in positions]
-        seated, unseated = main_panels(events)
+        seated, unseated = main_panels(timeline, events)
         main = [self._with_seats(panel) for panel in seated]
         full = timeline.at(positions[-1]).present.all()
         label = "system" if full else "system (empty places: dropped in an earlier stage)"

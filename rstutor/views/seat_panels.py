@@ -158,6 +158,7 @@ GAPS = Panel(
     "gap",
     _gaps,
     from_zero=True,
-    headroom=0.5,
+    scale="√",
+    headroom=0.3,
 )
 GRADIENTS = Panel("The value of one more sample", "KG / top KG", _gradients, from_zero=True)

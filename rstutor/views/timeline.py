@@ -50,11 +50,10 @@ class Timeline:
         self.systems = log.state_at(-1).systems
         self._seatings = self._seat_everyone()
         self.n_seats = max(1, *(len(seats) for seats in self._seatings))
-        self._present: dict[int, Any] = {}
+        self._openings: dict[Span, State] = {}
         self._ranks: dict[int, int] = {}
         self._touching: dict[int, list[int]] = {}
-        #: For panels, to keep what they work out once for the whole log.
-        self.memo: dict[Any, Any] = {}
+        self._stories: dict[int, list[tuple[int, ev.Event]]] = {}
 
     def at(self, position: int, reveal: bool = False, system: int | None = None) -> "Moment":
         return Moment(self, self.log._position(position), reveal and self.truth is not None, system)
@@ -65,14 +64,25 @@ class Timeline:
     def seats_at(self, position: int) -> Ints:
         return self._seatings[bisect_right(self.by_kind.get("subset_drawn", []), position)]
 
-    def present_in(self, span: Span, seats: Ints) -> Any:
-        start, stop = span.positions.start, span.positions.stop
-        if start == 0 or following(self.by_kind.get("subset_drawn", []), start, stop) < stop:
-            return np.ones(len(seats), dtype=bool)
-        if start not in self._present:
-            state = self.log.state_at(start)
-            self._present[start] = np.isin(seats, state.contenders) | (state.counts(seats) == 0)
-        return self._present[start]
+    def opening(self, span: Span) -> State:
+        """The state as a stage begins."""
+        if span not in self._openings:
+            self._openings[span] = self.log.state_at(span.positions.start)
+        return self._openings[span]
+
+    @cached_property
+    def outline(self) -> list[list[str]]:
+        """Stands in for pseudocode: the stages, and the kinds of event in each."""
+        stages: dict[str, dict[str, None]] = {}
+        for span in self.spans:
+            kinds = (self.log[at].kind for at in span.positions)
+            stages.setdefault(span.name, {}).update(dict.fromkeys(kinds))
+        return [
+            [stage, stage] if kind is None else [f"  {kind.replace('_', ' ')}", stage, kind]
+            for stage, kinds in stages.items()
+            for kind in (None, *kinds)
+            if kind != "stage_started"
+        ]
 
     def touching(self, system: int) -> list[int]:
         """The positions of the events about a system."""
@@ -83,9 +93,9 @@ class Timeline:
 
     def story(self, system: int, position: int) -> str:
         """A system's story up to a position, so that it gives nothing away."""
-        if ("story", system) not in self.memo:
-            self.memo["story", system] = self.log._concerning(system)
-        told = [pair for pair in self.memo["story", system] if pair[0] <= position]
+        if system not in self._stories:
+            self._stories[system] = self.log._concerning(system)
+        told = [pair for pair in self._stories[system] if pair[0] <= position]
         return tell_story(self.header, told, system)
 
     def true_ranks(self, systems: Ints) -> Ints:
@@ -140,7 +150,17 @@ class Moment:
     @cached_property
     def present(self) -> Any:
         """Which seats are drawn. Systems that were out before this stage leave theirs empty."""
-        return self.timeline.present_in(self.timeline.span_at(self.position), self.seats)
+        span, draws = (
+            self.timeline.span_at(self.position).positions,
+            self.timeline.by_kind.get("subset_drawn", []),
+        )
+        redrawn = following(draws, span.start, span.stop) < span.stop
+        unseen = self.opening.counts(self.seats) == 0
+        return np.isin(self.seats, self.opening.contenders) | unseen | redrawn
+
+    @property
+    def opening(self) -> State:
+        return self.timeline.opening(self.timeline.span_at(self.position))
 
     @cached_property
     def x(self) -> Floats:

@@ -56,10 +56,11 @@ def _(event: ev.SubsetDrawn, moment: Moment) -> str:
 
 @_say.register
 def _(event: ev.Ranked, moment: Moment) -> str:
+    as_g_prime = " as G′" if "subset_drawn" in moment.timeline.by_kind else ""
     leader = f"; {_systems(moment, event.systems[:1])} leads" if len(event.systems) else ""
     return (
         f"We rank the {count(len(event.systems), 'system')} by sample mean and keep the best "
-        f"{event.keep} as G′{leader}."
+        f"{event.keep}{as_g_prime}{leader}."
     )
 
 
@@ -137,11 +138,13 @@ def _(event: ev.MeansWeighted, moment: Moment) -> str:
 
 @_say.register
 def _(event: ev.T0Chosen, moment: Moment) -> str:
+    if not len(event.candidates):
+        return f"We go on with t0 = {event.t0}, and set the pilot aside."
     sizes = sorted(set(event.sizes.tolist())) or [event.t0]
     own = ", by system," if len(sizes) > 1 else ""
     return (
         f"The pilot predicts that t0 = {listing([str(size) for size in sizes])}{own} gives the "
-        f"lowest {event.objective}; it is now set aside, so that the choice cannot bias what follows."
+        f"lowest {event.objective}; it is now set aside, so that it cannot bias what follows."
     )
 
 

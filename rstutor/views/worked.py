@@ -48,7 +48,7 @@ def _(event: ev.Sampled, moment: Moment) -> list[str]:
 @_work.register
 def _(event: ev.Ranked, moment: Moment) -> list[str]:
     kept = event.means[: event.keep]
-    return [f"{formula_of(event)}: from {num(kept[0], 4)} to {num(kept[-1], 4)}"]
+    return [f"the {len(kept)} best sample means run from {num(kept[0], 4)} to {num(kept[-1], 4)}"]
 
 
 @_work.register

@@ -81,12 +81,11 @@ class Player(Shell):
         self._plays: list[Any] = []
         self._displayed = False
         self._make_controls()
-        heading = (
-            [self._own(w.HTML(report._repr_html_()))]
-            if isinstance(report, Difference | Audit)
-            else []
-        )
-        self._body = [self._stage_strip(), *self._screens(), self._tools(), self._story, *heading]
+        self._body = [self._stage_strip(), *self._screens(report), self._tools(), self._story]
+        if isinstance(report, Difference | Audit):
+            self._body.append(
+                self._own(w.HTML(f'<div class="rs-report">{report._repr_html_()}</div>'))
+            )
         self.children = self._rows()
         self.observe(self._callback(self._refresh), ["position", "reveal", "predict", "system"])
         self._refresh(None)
@@ -238,12 +237,12 @@ class Player(Shell):
             button.layout.flex = "1 1 auto"
         return self._row(*self._stage_buttons.values())
 
-    def _screens(self) -> list[Any]:
+    def _screens(self, report: object) -> list[Any]:
         if len(self._panes) == 1:
             return [self._panes[0].words, self._quiz.box, self._panes[0].picture]
-        titles = [
-            self._own(w.HTML(f"<b>{as_html(p.timeline.header.procedure)}</b>")) for p in self._panes
-        ]
+        roles = ("Found", "Expected") if isinstance(report, Audit) else ("First", "Second")
+        names = (as_html(pane.timeline.header.procedure) for pane in self._panes)
+        titles = [self._own(w.HTML(f"<b>{role}: {name}</b>")) for role, name in zip(roles, names)]
         cells = [*titles, *(p.words for p in self._panes), *(p.picture for p in self._panes)]
         grid = w.GridBox(
             cells,
