@@ -159,7 +159,7 @@ def claims_10(nb):
     assert "printed screening rule" in nb.verdict.mistake
     printed, built_in = (row.result for row in nb.contest)
     assert printed.failures
-    assert all("at least one system" in reason for reason in printed.failures.values())
+    assert all("no system left" in reason for reason in printed.failures.values())
     assert printed.p_top.high < built_in.p_top.low
 
 

@@ -126,7 +126,9 @@ def test_two_logs_open_side_by_side_where_they_part():
         left, right = (pane.words.value for pane in player._panes)
         assert ("0.975" in left, "0.98" in right) == (True, True)
         click(player, "last")
-        assert all("We select" in pane.words.value for pane in player._panes)
+        for pane in player._panes:
+            last = len(pane.timeline.log) - 1
+            assert f"event {last} of {last}" in pane.words.value
         player.close()
 
 

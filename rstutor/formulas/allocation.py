@@ -81,18 +81,19 @@ def exact_extras(shares: Floats, counts: Ints, total: int, favourite: int) -> In
     A system above its target is frozen, and the others share what is left, until none is above.
     Targets are rounded down, and the remainder goes to the system at index `favourite`.
     """
-    increment = total - int(counts.sum())
-    shares, held = shares.copy(), counts.copy()  # both become 0 for a frozen system
-    extras: Ints = np.zeros_like(counts)
-    while (share_left := shares.sum()) > 0:
-        wanted = (shares * ((increment + held.sum()) / share_left)).astype(np.int64) - held
-        (over,) = (wanted < 0).nonzero()
-        if len(over) == 0:
-            extras = wanted
+    share, count = shares.tolist(), counts.tolist()  # the free systems soon become few
+    increment = total - sum(count)
+    free, scale = [i for i, part in enumerate(share) if part > 0], 0.0
+    while free:
+        scale = (increment + sum([count[i] for i in free])) / sum([share[i] for i in free])
+        before, free = free, [i for i in free if share[i] * scale >= count[i]]
+        if len(free) == len(before):
             break
-        shares[over] = held[over] = 0
-    extras[favourite] += increment - extras.sum()
-    return extras
+    extras = [0] * len(share)
+    for i in free:
+        extras[i] = int(share[i] * scale) - count[i]
+    extras[favourite] += increment - sum(extras)
+    return np.array(extras, dtype=np.int64)
 
 
 def log_knowledge_gradients(losses: Floats, variances: Floats, counts: Ints) -> Floats:

@@ -36,7 +36,7 @@ class PairedVariances:
     def with_partners(self, partners: Ints) -> Floats:
         """S_il² for each system i and its own partner l."""
         if self._matrix is not None:
-            return self._matrix[np.arange(len(partners)), partners]
+            return self._matrix.take(np.arange(0, self._matrix.size, len(partners)) + partners)
         variances: Floats = (self._centred - self._centred[partners]).var(axis=1, ddof=1)
         return variances
 

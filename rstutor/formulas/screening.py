@@ -33,13 +33,12 @@ def closest_rivals(losses: Floats, allowances: PairMatrix) -> Rivals:
     blocks = []
     for rows in row_blocks(len(losses)):
         gaps, allowed = losses[rows, None] - losses, allowances(rows)
-        excess = gaps - allowed
-        excess[gaps <= 0] = -np.inf
-        place = np.arange(len(gaps))
-        by = excess.argmax(axis=1)
-        trails = gaps[place, by] > 0
-        by = np.where(trails, by, place + rows.start)
-        blocks.append((by, gaps[place, by], allowed[place, by] * trails))
+        by = np.where(gaps > 0, gaps - allowed, -np.inf).argmax(axis=1)
+        pairs = np.arange(0, gaps.size, len(losses)) + by
+        gap, allowance = gaps.take(pairs), allowed.take(pairs)
+        for leader in (gap <= 0).nonzero()[0].tolist():
+            by[leader], gap[leader], allowance[leader] = rows.start + leader, 0, 0
+        blocks.append((by, gap, allowance))
     return Rivals(*(blocks[0] if len(blocks) == 1 else map(np.concatenate, zip(*blocks))))
 
 

@@ -73,10 +73,10 @@ class UniformStream(Stream):
                 if systems is known:
                     return rounds[j - first]  # type: ignore[no-any-return]
                 columns = known.searchsorted(systems)
-                if (known.take(columns, mode="clip") == systems).all():
-                    self._ahead = (systems, first, rounds[:, columns])
+                if known.take(columns, mode="clip").tolist() == systems.tolist():
+                    self._ahead = (systems, j, rounds[j - first :].take(columns, axis=1))
                     return self._next_round(systems, j)
-        k, n = len(systems), max(1, _READ_AHEAD // self._problem._uniforms_each)
+        k, n = len(systems), max(1, min(2 * j, _READ_AHEAD) // self._problem._uniforms_each)
         values = self._simulate(systems.tolist(), [j] * k, [n] * k)
         self._ahead = (systems, j, values.reshape(k, n).T)
         return self._next_round(systems, j)

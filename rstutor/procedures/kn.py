@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from rstutor.formulas import screening
+from rstutor.formulas.paired import PairedVariances
 from rstutor.procedures.base import IndifferenceZone
 from rstutor.procedures.simulator import Simulator
-from rstutor.procedures.stages import FIRST_STAGE, first_stage, paired_variances, screened_out
+from rstutor.procedures.stages import FIRST_STAGE, first_stage, screened_out
 from rstutor.trace.events import Event, Note, StageStarted
 
 
@@ -32,10 +33,10 @@ class KN(IndifferenceZone):
     _updates_variances: ClassVar[bool] = False
 
     def stages(self, sim: Simulator) -> Iterator[Event]:
-        yield from first_stage(sim, self.t0, self.delta)
+        first = yield from first_stage(sim, self.t0, self.delta)
         yield StageStarted("Elimination", "Narrow the allowance each round until one is left.")
         survivors, r = sim.systems, self.t0
-        S2 = paired_variances(sim, survivors)
+        S2 = PairedVariances(first.reshape(sim.n_systems, self.t0))
         while True:
             h2 = screening.kn_constant(self.alpha, sim.n_systems, S2.n)
             W = screening.triangle_allowances(S2, h2, self.delta, r)

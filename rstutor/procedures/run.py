@@ -23,9 +23,12 @@ class Run(ShownAsTable):
         self.log = log
         self.seed = log.header.seed
         self.selected: int = state.selected
-        self.subset: tuple[int, ...] = tuple(state.contenders.tolist())
         self.total_samples = state.total_samples
         self._state = state
+
+    @property
+    def subset(self) -> tuple[int, ...]:
+        return tuple(self._state.contenders.tolist())
 
     def observations(self, system: int | str) -> Floats:
         """Every observation of a system, in the order taken."""

@@ -147,7 +147,8 @@ class Simulator:
         if event is not self._unlogged:
             if isinstance(event, Sampled):
                 raise TypeError("Observations must come from `yield sim.sample(systems, counts)`.")
-            check_event(event, self.n_systems)
+            if "_sound" not in vars(event):
+                check_event(event, self.n_systems)
         self._log._events.append(event)
         if event is self._unlogged:
             self._unlogged = None

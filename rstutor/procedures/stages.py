@@ -16,18 +16,20 @@ from rstutor.trace import events as ev
 FIRST_STAGE = ("Take t0 observations of each system", "First stage")
 
 
-def first_stage(sim: Simulator, t0: int | Ints, delta: float = 0) -> Iterator[ev.Event]:
-    """The opening of most procedures: t0 observations of every system."""
+def first_stage(
+    sim: Simulator, t0: int | Ints, delta: float = 0
+) -> Generator[ev.Event, None, Floats]:
+    """The opening of most procedures: t0 observations of every system. Returns them."""
     yield ev.StageStarted("First stage", "Get a first mean and variance for every system.")
-    yield from first_look(sim, sim.systems, t0, delta)
+    return (yield from first_look(sim, sim.systems, t0, delta))
 
 
 def first_look(
     sim: Simulator, systems: Ints, t0: int | Ints, delta: float = 0
-) -> Iterator[ev.Event]:
+) -> Generator[ev.Event, None, Floats]:
     """Sample systems for the first time, and point out anything that will mislead."""
     systems = ints(systems)
-    yield sim.sample(systems, t0)
+    yield (sampled := sim.sample(systems, t0))
     if len(constant := systems[sim.variances(systems) == 0]):
         yield ev.Note(
             f"Zero sample variance: {sim._log.header.list_names(constant)}. Such a system is "
@@ -39,6 +41,7 @@ def first_look(
             f"δ = {num(delta)} is wider than the whole range of the sample means, {num(spread)}. "
             "Almost any choice would be within δ of the best; a smaller δ asks for more."
         )
+    return sampled.values
 
 
 def ordinal_stage(

@@ -120,7 +120,9 @@ def _wrong_sizes_taken(log: EventLog, correct: EventLog, parting: Parting) -> Au
     taken = replace(right, sizes=end.counts(right.systems))
     if not (wrong := right.systems[taken.sizes != right.sizes].tolist()):
         return None
-    batches = (at for at, event in enumerate(log) if wrong[0] in ev.systems_of(event))
+    batches = (
+        at for at, e in enumerate(log) if isinstance(e, ev.Sampled) and wrong[0] in e.systems
+    )
     position = max(batches, default=parting.a.position)
     expected, found = (
         in_words(Decision("size_computed", 0, outcome_of(event)), log.header, wrong)

@@ -101,8 +101,8 @@ class ZerothStage(Procedure):
     def _changed(self, **settings: Any) -> "ZerothStage":
         """Settings that are not its own go to the procedure inside."""
         own = {name: settings.pop(name) for name in self._fields() if name in settings}
-        inner = own.pop("procedure", self.procedure)._changed(**settings)
-        return replace(self, procedure=inner, **own)
+        changed = replace(self, **own)
+        return replace(changed, procedure=changed.procedure._changed(**settings))
 
     def _setting_names(self) -> list[str]:
         return [*self._fields(), *(name for name in self.procedure._fields() if name != "t0")]

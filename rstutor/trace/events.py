@@ -102,8 +102,8 @@ class Event(Frozen):
         event = cls.__new__(cls)
         for value in values.values():
             if type(value) is np.ndarray:
-                value.setflags(write=False)
-        vars(event).update(values)
+                value.setflags(False)  # type: ignore[call-arg]  # write=False, but faster
+        vars(event).update(values, _sound=True)
         return event
 
     def describe(self) -> str:

@@ -58,7 +58,8 @@ class State:
         rows, table = self._rows(systems), self._table
         shift, total, n = table["shift"][rows], table["sum"][rows], table["count"][rows]
         # Dividing last makes equal sums of whole numbers tie exactly, in whatever order they came.
-        return np.where(total, (shift * n + total) / n, shift)[()]
+        means: Floats = np.where(total, (shift * n + total) / n, shift)[()]
+        return means
 
     def variances(self, systems: Any) -> Floats:
         """s_i² = Σ(x − ȳ_i)²/(T_i − 1), or NaN with fewer than two observations."""

@@ -54,7 +54,7 @@ class _Paths:
         self._sums: dict[int, Floats] = {}
 
     def marks(self, m: Moment) -> Iterator[Marks]:
-        gone = bisect_right(self._order, m.position, key=lambda i: self._duels[i].leaves_at)
+        gone = bisect_right(self._order, float(m.position), key=lambda i: self._duels[i].leaves_at)
         shown = self._order[:gone][-_MOST_PATHS:] + spread_out(self._order[gone:], _MOST_PATHS)
         if m.system is not None and m.system in self._duels and m.system not in shown:
             shown.append(m.system)

@@ -28,6 +28,8 @@ def nbgrader(*arguments):
     private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     environment = os.environ | dict.fromkeys(private, os.path.abspath(".jupyter"))
     del environment["RSTUTOR_SECRET"]
+    # nbgrader calls `alembic` by name, so it needs the PATH of an activated environment.
+    environment["PATH"] = os.path.dirname(sys.executable) + os.pathsep + environment["PATH"]
     command = [sys.executable, "-m", "nbgrader", *arguments, "--CourseDirectory.course_id=rs"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
