@@ -38,6 +38,7 @@ class KN(IndifferenceZone):
         survivors, r = sim.systems, self.t0
         S2 = PairedVariances(first.reshape(sim.n_systems, self.t0))
         while True:
+            # W_il(r) = max(0, (δ/2r)·(h²·S_il²/δ² − r)); i is out if ȳ_i − ȳ_l passes it for any l
             h2 = screening.kn_constant(self.alpha, sim.n_systems, S2.n)
             W = screening.triangle_allowances(S2, h2, self.delta, r)
             losses = sim.losses(survivors)

@@ -1,6 +1,6 @@
 """One procedure at several t0 on the same random numbers, and what t0 changed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -83,27 +83,36 @@ def run_case(procedure: Procedure, problem: Problem, t0: int, seed: int) -> Case
         raise
     except (ValueError, RunError) as error:
         return Case(t0, reason=str(error))
-    log = run.log
-    at, first = next((at, e) for at, e in enumerate(log) if isinstance(e, ev.Sampled))
-    seen = (
-        first.systems,
-        log.state_at(at).variances(first.systems),
-        problem.true_variance(first.systems),
+    at, first = next((at, e) for at, e in enumerate(run.log) if isinstance(e, ev.Sampled))
+    case = Case(
+        t0,
+        run,
+        looked_at=first.systems,
+        variances=run.log.state_at(at).variances(first.systems),
+        true_variances=problem.true_variance(first.systems),
     )
-    for at, event in enumerate(log):
+    return _with_sizes(case, run, problem)
+
+
+def _with_sizes(case: Case, run: Run, problem: Problem) -> Case:
+    for at, event in enumerate(run.log):
         if isinstance(event, ev.SizeComputed):
             limit, truth = _h_limit(event), problem.true_variance(event.systems)
-            excess = None if limit is None or truth is None else _excess(event, limit, truth)
-            before = log.state_at(at).counts(event.systems)
-            return Case(
-                t0, run, "", *seen, event.h, limit, event.systems, before, event.sizes, excess
+            return replace(
+                case,
+                h=event.h,
+                h_limit=limit,
+                sized=event.systems,
+                before=run.log.state_at(at).counts(event.systems),
+                sizes=event.sizes,
+                excess=None if limit is None or truth is None else _excess(event, limit, truth),
             )
     # No N_i was computed, so the observations that each system ended with stand in for it.
-    triangles = (e.constants for e in log if isinstance(e, ev.ScreenedOut) and "h2" in e.constants)
-    h = next((constants["h2"] ** 0.5 for constants in triangles), None)
-    systems = first.systems if len(first.systems) == problem.n_systems else ints(run.subset)
+    constants = (event.constants for event in run.log if isinstance(event, ev.ScreenedOut))
+    h = next((numbers["h2"] ** 0.5 for numbers in constants if "h2" in numbers), None)
+    systems = case.looked_at if len(case.looked_at) == problem.n_systems else ints(run.subset)
     sizes = run._state.counts(systems)
-    return Case(t0, run, "", *seen, h, None, systems, np.minimum(t0, sizes), sizes)
+    return replace(case, h=h, sized=systems, before=np.minimum(case.t0, sizes), sizes=sizes)
 
 
 def _h_limit(event: ev.SizeComputed) -> float | None:

@@ -6,7 +6,7 @@ Logs are handed in by students, so the reader trusts nothing in them.
 import json
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, fields
+from dataclasses import MISSING, asdict, fields
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -65,7 +65,9 @@ def read(path: PathLike) -> tuple[Header, list[Event]]:
             f"{path} is not an rstutor log: line 1 is not a log's header. "
             "Pass a file written by log.save(path) or by --log."
         )
-    if first.get("version") != VERSION:
+    if not isinstance(first.get("version"), int | float):
+        raise ValueError(f"{path}, line 1 is damaged: its version is not a number. Save it again.")
+    if first["version"] != VERSION:
         raise ValueError(
             f"{path} has log format version {first.get('version')!r:.20}, and this rstutor reads "
             f"version {VERSION}. Upgrade rstutor."
@@ -144,6 +146,9 @@ def _event(record: dict[str, Any]) -> Event:
         raise ValueError("the event has no kind")
     cls = BUILT_IN.get(kind, LoadedEvent)
     known = {field.name for field in fields(cls)}
+    required = (f.name for f in fields(cls) if f.default is f.default_factory is MISSING)
+    if missing := [name for name in required if name not in record]:
+        raise ValueError(f"the {kind} event has no {missing[0]}")
     event = cls(**{name: value for name, value in record.items() if name in known})
     # Other fields come from a user's class. They become attributes, but never replace a method.
     for name, value in record.items():

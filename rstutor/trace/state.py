@@ -30,7 +30,6 @@ class State:
         self.samples_by_stage: dict[str, int] = {}
         self.selected: int | None = None
         self._had_pilot = False
-        self._drawn: Ints | None = None
         self._shortlist: Ints | None = None
         # Row 0 stays blank, and stands for every system that has not been touched.
         self._row_of: dict[int, int] = {}
@@ -88,7 +87,7 @@ class State:
             self.stage = event.name
             self.samples_by_stage.setdefault(event.name, 0)
         elif isinstance(event, ev.SubsetDrawn):
-            self._drawn = self._shortlist = np.concatenate([event.kept, event.systems])
+            self._shortlist = np.concatenate([event.kept, event.systems])
         elif isinstance(event, ev.Ranked):
             self._shortlist = event.systems[: event.keep]
         elif isinstance(event, ev.T0Chosen):
@@ -96,7 +95,7 @@ class State:
             self._table["aside"] += self._table["count"]
             for name in ("count", "shift", "sum", "squares"):
                 self._table[name][:] = _BLANK[name]
-            self._drawn = self._shortlist = None
+            self._shortlist = None
         elif isinstance(event, ev.Selected):
             self.selected = event.system
             self._shortlist = event.subset if len(event.subset) else self._shortlist

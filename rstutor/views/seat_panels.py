@@ -10,35 +10,29 @@ from rstutor._style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED, SK
 from rstutor.formulas.intervals import half_widths
 from rstutor.formulas.sizes import variance_band
 from rstutor.trace import events as ev
-from rstutor.views.marks import (
-    Layer,
-    Marks,
-    Panel,
-    bars,
-    lines,
-    message,
-    only,
-    points,
-    segments,
-    ticks,
-)
+from rstutor.views import marks as draw
+from rstutor.views.marks import Layer, Marks, Panel, message, only, segments
 from rstutor.views.timeline import Moment
 
 _FOLLOWED = Layer("stripe", style={"facecolor": f"{PURPLE}40", "linewidth": 0}, fit="none")
-_IN, _OUT = points("in contention", BLUE, "o", 4.5), points("out", GREY, "x", 4.5)
-_CHANGED = points("this step", ORANGE, "o", 9, hollow=True)
-_INTERVAL, _OUT_INTERVAL = lines("", SKY, fit="most"), lines("", PALE, fit="most")
-_BEATEN = lines("beaten by", RED, 0.8, fit="none")
-_WEIGHTED, _SELECTED = points("weighted", RED, "D", 4), points("selected", GREEN, "*", 13)
-_LINE_C = lines("line c", RED, dashes="--")
-TRUE_VALUE = ticks("truth", INK, truth=True)
-CHI_SQUARE_BAND = bars("95% χ² band", f"{GREEN}30", truth=True, fit="most")
-_HAD, _HAD_OUT, _NEW = bars("taken", BLUE), bars("out", PALE), bars("this step", ORANGE, INK)
-_TO_COME = bars("to be taken", "white", ORANGE)
-_TARGET, _NEEDED = ticks("target", INK), ticks("needed, N", INK)
-_GAP_IN, _GAP_OUT = bars("gap: stays", SKY), bars("gap: out", RED, INK)
-_ALLOWANCE = ticks("allowance", INK)
-_VALUE, _TOP_VALUE = bars("other systems", SKY), bars("sampled next", ORANGE, INK)
+_IN, _OUT = draw.points("in contention", BLUE, "o", 4.5), draw.points("out", GREY, "x", 4.5)
+_CHANGED = draw.points("this step", ORANGE, "o", 9, hollow=True)
+_INTERVAL, _OUT_INTERVAL = draw.lines("", SKY, fit="most"), draw.lines("", PALE, fit="most")
+_BEATEN = draw.lines("beaten by", RED, 0.8, fit="none")
+_WEIGHTED, _SELECTED = draw.points("weighted", RED, "D", 4), draw.points("selected", GREEN, "*", 13)
+_LINE_C = draw.lines("line c", RED, dashes="--")
+TRUE_VALUE = draw.ticks("truth", INK, truth=True)
+CHI_SQUARE_BAND = draw.bars("95% χ² band", f"{GREEN}30", truth=True, fit="most")
+_HAD, _HAD_OUT, _NEW = (
+    draw.bars("taken", BLUE),
+    draw.bars("out", PALE),
+    draw.bars("this step", ORANGE, INK),
+)
+_TO_COME = draw.bars("to be taken", "white", ORANGE)
+_TARGET, _NEEDED = draw.ticks("target", INK), draw.ticks("needed, N", INK)
+_GAP_IN, _GAP_OUT = draw.bars("gap: stays", SKY), draw.bars("gap: out", RED, INK)
+_ALLOWANCE = draw.ticks("allowance", INK)
+_VALUE, _TOP_VALUE = draw.bars("other systems", SKY), draw.bars("sampled next", ORANGE, INK)
 _CAPTION = Layer("text", fit="none")
 _MOST_CAPTIONS = 16
 

@@ -13,31 +13,27 @@ from rstutor._text import count, num
 from rstutor.formulas.sizes import variance_band
 from rstutor.studies.evaluation import Estimate
 from rstutor.studies.t0_effects import Case
+from rstutor.views import marks as draw
 from rstutor.views.board import Board, Column
-from rstutor.views.marks import (
-    Layer,
-    Marks,
-    Panel,
-    bars,
-    lines,
-    message,
-    only,
-    points,
-    segments,
-    ticks,
-)
+from rstutor.views.marks import Layer, Marks, Panel, message, only, segments
 from rstutor.views.run_panels import t0_axis
 from rstutor.views.seat_panels import CHI_SQUARE_BAND, TRUE_VALUE
 
-_ESTIMATE, _STRAY = points("s²", BLUE, "o", 4), points("outside", RED, "^", 5)
-_FIRST, _SECOND = bars("first stage", BLUE), bars("second stage", ORANGE, INK)
-_BETWEEN, _KNOWN = bars("in between", SKY), ticks("if σ² known", GREEN)
-_FROM_H, _FROM_S2 = bars("from h", PURPLE, INK), bars("from s²", SKY)
-_REST = bars("already taken", "white", GREY)
-_CURVE, _DOT = lines("", BLUE), points("", BLUE, "o", 4)
-_HERE, _ZERO = points("this t0", ORANGE, "o", 11, hollow=True), lines("", PALE, 0.8, fit="none")
-_LIMIT, _CHEAPEST = lines("if σ² known", GREEN, 1.2, "--"), points("cheapest", GREEN, "*", 13)
-_INTERVAL = lines("", SKY, 2.5)
+_ESTIMATE, _STRAY = draw.points("s²", BLUE, "o", 4), draw.points("outside", RED, "^", 5)
+_FIRST, _SECOND = draw.bars("first stage", BLUE), draw.bars("second stage", ORANGE, INK)
+_BETWEEN, _KNOWN = draw.bars("in between", SKY), draw.ticks("if σ² known", GREEN)
+_FROM_H, _FROM_S2 = draw.bars("from h", PURPLE, INK), draw.bars("from s²", SKY)
+_REST = draw.bars("already taken", "white", GREY)
+_CURVE, _DOT = draw.lines("", BLUE), draw.points("", BLUE, "o", 4)
+_HERE, _ZERO = (
+    draw.points("this t0", ORANGE, "o", 11, hollow=True),
+    draw.lines("", PALE, 0.8, fit="none"),
+)
+_LIMIT, _CHEAPEST = (
+    draw.lines("if σ² known", GREEN, 1.2, "--"),
+    draw.points("cheapest", GREEN, "*", 13),
+)
+_INTERVAL = draw.lines("", SKY, 2.5)
 _CURRENT = Layer("stripe", style={"facecolor": f"{ORANGE}20", "linewidth": 0}, fit="none")
 
 

@@ -192,6 +192,8 @@ def _(event: ev.T0Chosen, moment: Moment) -> list[str]:
 
 @_work.register
 def _(event: ev.Selected, moment: Moment) -> list[str]:
+    if len(event.means) < 2:
+        return []
     order = np.argsort(
         -event.means if moment.timeline.header.maximize else event.means, kind="stable"
     )
