@@ -115,8 +115,8 @@ def test_each_display_has_a_picture_and_a_play_control_of_its_own(player):
     view = "application/vnd.jupyter.widget-view+json"
     assert first["image/png"].startswith("iVBOR")
     assert first[view] != second[view]
-    player._plays[-1].value = 3
-    assert player.position == player._plays[0].value == 3
+    player._transport._plays[-1].value = 3
+    assert player.position == player._transport._plays[0].value == 3
 
 
 def test_two_logs_open_side_by_side_where_they_part():

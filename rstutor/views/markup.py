@@ -26,7 +26,7 @@ CSS = """
 .rs-error { border-color: #D55E00; background: #D55E0020; }
 .rs-said sub, .rs-code sub { line-height: 0; }
 body[data-jp-theme-light="false"] .rs-figure { filter: var(--rs-dark); }
-.rs-report { line-height: 1.35; }
+.rs-report div { line-height: 1.35; }
 .rs-report p { margin: 4px 0; }
 .rs-report td, .rs-report th { padding: 0 16px 0 0; }
 """

@@ -62,8 +62,7 @@ class Scenes:
 
     def warm_up(self) -> None:
         """Draw each stage's background now, so that no step has to wait for one."""
-        firsts = {span.name: span.positions[0] for span in self._timeline.spans}
-        for position in list(firsts.values())[:_MOST_BOARDS]:
+        for position in list(self._timeline.stage_starts.values())[:_MOST_BOARDS]:
             self.board(moment := self._timeline.at(position)).image(moment)
 
     def clear(self) -> None:

@@ -47,6 +47,9 @@ class Timeline:
         self.by_kind = dict(self.by_kind)
         self.spent = np.cumsum([len(e.values) if isinstance(e, ev.Sampled) else 0 for e in log])
         self.spans = self._spans()
+        self.stage_starts: dict[str, int] = {}
+        for span in self.spans:
+            self.stage_starts.setdefault(span.name, span.positions[0])
         self.systems = log.state_at(-1).systems
         self._seatings = self._seat_everyone()
         self.n_seats = max(1, *(len(seats) for seats in self._seatings))

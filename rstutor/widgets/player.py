@@ -1,7 +1,6 @@
 """The player: step through a log, with words, formulas and plots."""
 
 from bisect import bisect_left
-from functools import partial
 from typing import Any
 
 import ipywidgets as w
@@ -16,13 +15,10 @@ from rstutor.trace.diff import Difference, diff
 from rstutor.trace.log import EventLog
 from rstutor.views.markup import words_html
 from rstutor.views.scene import Scenes
-from rstutor.views.timeline import Moment, Timeline, following, previous
+from rstutor.views.timeline import Moment, Timeline
 from rstutor.widgets.base import Shell, show
+from rstutor.widgets.controls import StageStrip, Tools, Transport
 from rstutor.widgets.quiz import Quiz
-
-_SPEEDS = [("slow", 2000), ("medium", 800), ("fast", 200)]
-_MOST_STAGES, _MOST_CHOICES = 10, 2000
-_FOLLOWED = "the system followed"
 
 
 class _Pane:
@@ -70,7 +66,8 @@ class Player(Shell):
     ) -> None:
         report: Any = log if other is None else diff(log, other)  # type: ignore[arg-type]
         sides = report._sides if isinstance(report, Difference | Audit) else [(report, 0)]
-        timelines = [Timeline(side, problem) for side, _ in sides if side or side is sides[0][0]]
+        sides = sides[:1] + [side for side in sides[1:] if len(side[0])]
+        timelines = [Timeline(side, problem) for side, _ in sides]
         super().__init__("rs-player")
         self._timeline, self._parting = timelines[0], [at for _, at in sides]
         self.position = self._parting[0] if position is None else position
@@ -78,15 +75,13 @@ class Player(Shell):
         self._panes = [_Pane(self, timeline, len(timelines) > 1) for timeline in timelines]
         self._quiz = Quiz(self, self._timeline, lambda: self._go(self.position + 1))
         self._story = self._own(w.HTML(), "rs-story-box")
-        self._plays: list[Any] = []
-        self._displayed = False
-        self._make_controls()
-        self._body = [self._stage_strip(), *self._screens(report), self._tools(), self._story]
+        self._transport = Transport(self, self._timeline, self._go)
+        self._strip = StageStrip(self, self._timeline, self._go)
+        tools = Tools(self, self._timeline, self._go)
+        self._body = [self._strip.row, *self._screens(report), tools.row, self._story]
         if isinstance(report, Difference | Audit):
-            self._body.append(
-                self._own(w.HTML(f'<div class="rs-report">{report._repr_html_()}</div>'))
-            )
-        self.children = self._rows()
+            self._body.append(self._own(w.HTML(report._repr_html_()), "rs-report"))
+        self.children, self._displayed = self._rows(), False
         self.observe(self._callback(self._refresh), ["position", "reveal", "predict", "system"])
         self._refresh(None)
 
@@ -111,8 +106,6 @@ class Player(Shell):
     def _check_system(self, proposal: Any) -> int | None:
         return None if proposal.value is None else self._timeline.header.index(proposal.value)
 
-    # ---- Showing a moment
-
     def _moment(self) -> Moment:
         return self._timeline.at(self.position, self.reveal, self.system)
 
@@ -122,18 +115,10 @@ class Player(Shell):
         for pane in self._panes[1:]:
             followed = self.system if (self.system or 0) < pane.timeline.header.n_systems else None
             pane.show(pane.timeline.at(self._counterpart(pane.timeline), self.reveal, followed))
-        stage = self._timeline.span_at(self.position).name
-        for name, button in self._stage_buttons.items():
-            button.button_style = "primary" if name == stage else ""
-        asking = self._quiz.update(moment, self.predict)
-        for play in self._plays:
-            play.value = self.position
-            if asking:
-                setattr(play, "playing" if play.has_trait("playing") else "_playing", False)
-        story = (
-            "" if self.system is None else as_html(self._timeline.story(self.system, self.position))
-        )
-        show(self._story, story and f'<div class="rs-story">{story}</div>')
+        self._strip.update(self._timeline.span_at(self.position).name)
+        self._transport.update(pause=self._quiz.update(moment, self.predict))
+        story = "" if self.system is None else self._timeline.story(self.system, self.position)
+        show(self._story, story and f'<div class="rs-story">{as_html(story)}</div>')
 
     def _counterpart(self, other: Timeline) -> int:
         """The second log's position that goes with the first's: at the fault, or as far spent."""
@@ -149,93 +134,19 @@ class Player(Shell):
     def _still(self) -> bytes:
         return bytes(self._panes[0].picture.value)
 
-    # ---- Moving
-
     def _go(self, target: int) -> None:
         if self.predict and target > self.position:
             target = self._quiz.stop_before(self.position, target)
         self.position = max(0, min(target, len(self._timeline.log) - 1))
 
-    def _jump(self, forwards: bool) -> None:
-        wanted = self._jump_to.value
-        if wanted == _FOLLOWED and self.system is None:
-            raise ValueError("Choose a system to follow first.")
-        positions = (
-            self._timeline.touching(self.system)
-            if wanted == _FOLLOWED
-            else self._timeline.by_kind[wanted]
-        )
-        self._go((following if forwards else previous)(positions, self.position, self.position))
-
-    # ---- Building the controls
-
-    def _make_controls(self) -> None:
-        last, starts = len(self._timeline.log) - 1, [s.positions[0] for s in self._timeline.spans]
-        moves = [
-            ("First", "The first event", "first", lambda: 0),
-            (
-                "« Stage",
-                "The start of this stage, or of the one before",
-                "previous-stage",
-                lambda: previous(starts, self.position, 0),
-            ),
-            ("‹ Back", "One event back", "back", lambda: self.position - 1),
-            ("Next ›", "One event on", "next", lambda: self.position + 1),
-            (
-                "Stage »",
-                "The next stage",
-                "next-stage",
-                lambda: following(starts, self.position, last),
-            ),
-            ("Last", "The last event", "last", lambda: last),
-        ]
-        self._buttons = [
-            self._button(text, tip, f"rs-{name}", lambda target=target: self._go(target()))  # type: ignore[misc]
-            for text, tip, name, target in moves
-        ]
-        self._speed = self._own(
-            w.Dropdown(options=_SPEEDS, value=800, layout=w.Layout(width="90px")), "rs-speed"
-        )
-        slider = w.IntSlider(
-            self.position, 0, last, readout=False, layout=w.Layout(flex="1 1 140px")
-        )
-        self._scrubber = self._bind(self._own(slider, "rs-scrubber"), "position")
-
     def _rows(self) -> list[Any]:
-        """The player's rows, with a Play control of their own: one that is shown twice stalls."""
-        play = w.Play(
-            value=self.position,
-            max=self._scrubber.max,
-            interval=self._speed.value,
-            show_repeat=False,
-        )
-        play.observe(self._callback(lambda change: self._go(change.new)), "value")
-        self._speed.observe(lambda change: setattr(play, "interval", change.new), "value")
-        self._plays.append(self._own(play, "rs-play"))
-        controls = self._row(*self._buttons, play, self._speed, self._scrubber)
-        return [self._styles, controls, self._error, *self._body]
+        return [self._styles, self._transport.new_row(), self._error, *self._body]
 
     def _view_to_display(self) -> Any:
-        again, self._displayed = self._displayed, True
-        return (
-            self._own(w.VBox(self._rows(), layout=w.Layout(max_width="980px")), "rs-player")
-            if again
-            else self
-        )
-
-    def _stage_strip(self) -> Any:
-        firsts: dict[str, int] = {}
-        for span in self._timeline.spans:
-            firsts.setdefault(span.name, span.positions[0])
-        self._stage_buttons = {
-            name: self._button(
-                f"{i + 1}. {name}", "Go to this stage", "rs-stage", partial(self._go, start)
-            )
-            for i, (name, start) in enumerate(list(firsts.items())[:_MOST_STAGES])
-        }
-        for button in self._stage_buttons.values():
-            button.layout.flex = "1 1 auto"
-        return self._row(*self._stage_buttons.values())
+        if self._displayed:
+            return self._own(w.VBox(self._rows(), layout=w.Layout(max_width="980px")), "rs-player")
+        self._displayed = True
+        return self
 
     def _screens(self, report: object) -> list[Any]:
         if len(self._panes) == 1:
@@ -249,45 +160,3 @@ class Player(Shell):
             layout=w.Layout(grid_template_columns="repeat(2, minmax(0, 1fr))", grid_gap="0 12px"),
         )
         return [self._quiz.box, self._own(grid)]
-
-    def _tools(self) -> Any:
-        timeline = self._timeline
-        kinds = [(kind.replace("_", " "), kind) for kind in timeline.by_kind]
-        self._jump_to = self._dropdown("Find", [*kinds, (_FOLLOWED, _FOLLOWED)], "rs-find")
-        self._follow = self._dropdown("Follow", self._followable(), "rs-follow")
-        self._follow.value = -1 if self.system is None else self.system
-        self._follow.observe(self._callback(self._on_follow), "value")
-        self.observe(self._show_followed, "system")
-        reveal = self._checkbox(
-            "Reveal the truth" if timeline.truth else "Truth unknown", "rs-reveal", "reveal"
-        )
-        reveal.disabled = timeline.truth is None
-        return self._row(
-            self._jump_to,
-            self._button(
-                "‹", "The previous such event", "rs-find-back", partial(self._jump, False)
-            ),
-            self._button("›", "The next such event", "rs-find-next", partial(self._jump, True)),
-            self._follow,
-            reveal,
-            self._checkbox("Predict", "rs-predict", "predict"),
-        )
-
-    def _dropdown(self, text: str, options: list[tuple[str, Any]], css_class: str) -> Any:
-        layout, style = w.Layout(width="230px"), {"description_width": "52px"}
-        return self._own(
-            w.Dropdown(options=options, description=text, layout=layout, style=style), css_class
-        )
-
-    def _followable(self) -> list[tuple[str, int]]:
-        systems = {*self._timeline.systems[:_MOST_CHOICES].tolist(), self.system} - {None}
-        return [("nobody", -1), *((self._timeline.header.name(i), i) for i in sorted(systems))]
-
-    def _on_follow(self, change: Any) -> None:
-        self.system = None if change.new == -1 else change.new
-
-    def _show_followed(self, change: Any) -> None:
-        wanted = -1 if change.new is None else change.new
-        if all(value != wanted for _, value in self._follow.options):
-            self._follow.options = self._followable()
-        self._follow.value = wanted
