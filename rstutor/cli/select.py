@@ -203,7 +203,7 @@ def _report(result: dict[str, Any], survivors: list[_System]) -> str:
     )
     rest = len(survivors) - len(shown)
     short = len(result["additional"]) - sum(system.additional > 0 for system in shown)
-    needs = f", {short:,} of them short of replications" if waiting else ""
+    needs = f", {short or 'none'} of them short of replications" if waiting else ""
     more = [f"... and {rest:,} more{needs}; --csv FILE or --json lists all."] if rest else []
     paragraphs = [
         "\n".join([f"Read {counts}.", *remarks]),

@@ -1,5 +1,6 @@
 """Feedback inside a notebook: for practice, and for nbgrader's hidden tests."""
 
+import textwrap
 from typing import Any
 
 from rstutor._text import listing
@@ -16,7 +17,8 @@ class Checker:
 
     def __call__(self, **answers: Any) -> None:
         """Print feedback on answers given by name, like `check(sizes=sizes)`."""
-        print(marks_text(self._marks(answers)))
+        for line in marks_text(self._marks(answers)).splitlines():
+            print(textwrap.fill(line, 100, subsequent_indent="  "))
 
     def score(self, mark: str, /, **answers: Any) -> float:
         """The points earned for one mark, printing why. Earning none fails like an assertion."""

@@ -70,7 +70,7 @@ def spend(sim: Simulator, allocation: ev.Allocated) -> Iterator[ev.Event]:
 
 def screening_stage(decision: ev.ScreenedOut, sim: Simulator) -> Generator[ev.Event, None, Ints]:
     """Announce a screening, and return its survivors."""
-    yield ev.StageStarted("Screening", "Drop the systems that trail by more than noise explains.")
+    yield ev.StageStarted("Screening", "Drop each system that trails by more than its allowance.")
     yield decision
     return sim.contenders
 

@@ -8,6 +8,7 @@ from rstutor.trace import events as ev
 from rstutor.trace.header import Header
 
 _MOST_LINES, _MOST_VALUES = 14, 10
+_UNSELECTED = "still in contention"
 
 
 def tell_story(header: Header, events: Iterable[tuple[int, ev.Event]], system: int) -> str:
@@ -41,7 +42,8 @@ def tell_story(header: Header, events: Iterable[tuple[int, ev.Event]], system: i
         shown = ", ".join(num(value, 4) for value in values[:_MOST_VALUES])
         lines.append(f"Observations: {shown}{', …' if len(values) > _MOST_VALUES else ''}")
         title += f" has {count(len(values), 'observation')}, with mean {num(fmean(values), 4)}"
-    return "\n".join([f"{title}.", *lines, *([f"Why it left: {left}."] if left else [])])
+    why = "How it ended" if left.startswith(_UNSELECTED) else "Why it left"
+    return "\n".join([f"{title}.", *lines, *([f"{why}: {left}."] if left else [])])
 
 
 def _decision(header: Header, event: ev.Event, system: int) -> tuple[str, bool | None]:
@@ -92,4 +94,4 @@ def _screening(header: Header, event: ev.ScreenedOut, system: int) -> tuple[str,
 def _ending(header: Header, event: ev.Selected, system: int) -> tuple[str, bool | None]:
     if system == event.system:
         return "selected", False
-    return f"still in contention, but system {header.name(event.system)} is selected", True
+    return f"{_UNSELECTED}, but system {header.name(event.system)} is selected", True

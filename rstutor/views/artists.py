@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text
+from matplotlib.transforms import offset_copy
 
 from rstutor._style import GREY, INK
 from rstutor._text import printable
@@ -55,10 +56,12 @@ class Painter:
     def name_labels(self, names: tuple[str, ...]) -> list[Artist]:
         """Names under the seats: level if they fit, upright if not, and thinned out if many."""
         pitch = self._axes.bbox.width / self._seats
-        apart = 1 if pitch >= 10.5 else int(np.ceil(20 / pitch))
-        shown: list[tuple[int, str]] = []
-        for x, name in enumerate(names):
-            if name and (not shown or x - shown[-1][0] >= apart):
+        crowded = pitch < 10.5 and sum(map(bool, names)) > 20
+        apart = np.ceil(20 / pitch) if crowded else 9.5 / pitch  # in seats
+        shown: list[tuple[float, str]] = []
+        for seat, name in enumerate(names):
+            x = max(seat, shown[-1][0] + apart) if shown else seat
+            if name and x - seat <= (0 if crowded else 6 / pitch):  # a few may shuffle along
                 shown.append((x, name))
         transform = self._axes.get_xaxis_transform()
         texts = self._texts(None, len(shown), transform=transform, va="top", clip_on=False)
@@ -70,9 +73,9 @@ class Painter:
     def _captions(self, marks: Marks) -> list[Artist]:
         labels, upright = _fitted(marks.texts, self._axes.bbox.width / (self._seats or 1))
         texts = self._texts(marks.layer, len(marks.texts), va="bottom", **marks.layer.style)
-        lift = 3 * np.ptp(self._axes.get_ylim()) / self._axes.bbox.height
+        lifted = offset_copy(self._axes.transData, self._axes.get_figure(), y=3, units="points")
         for text, x, y, words in zip(texts, marks.x, marks.y, labels):
-            text.set(x=x, y=y + lift, text=words, rotation=90 * upright)
+            text.set(x=x, y=y, transform=lifted, text=words, rotation=90 * upright)
         return list(texts)
 
     def _texts(self, key: Layer | None, n: int, **style: Any) -> list[Text]:

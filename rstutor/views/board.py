@@ -158,7 +158,7 @@ def _set_up(axes: Axes, panel: Panel, seen: list[Marks], above: float, below: fl
     elif panel.axes.get("xscale") != "log":
         low, high = _extent(seen, 0, from_zero=False)
         axes.set_xlim(low - (high - low) * 0.03, high + (high - low) * 0.03)
-        axes.xaxis.set_major_locator(_round_ticks(axes.bbox.width / 40, integer=high - low > 1))
+        axes.xaxis.set_major_locator(_round_ticks(axes.bbox.width / 40, integer=True))
     axes.set(**panel.axes)
     if "xticklabels" not in panel.axes:
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value, 3)))
@@ -172,8 +172,9 @@ def _set_up_y(axes: Axes, panel: Panel, seen: list[Marks]) -> None:
         top = high * (1 + panel.headroom) ** 2
         axes.set_yscale("function", functions=(_signed_root, lambda y: y * np.abs(y)))
         shares = (-0.5, -0.1, 0, 0.1, 0.5) if low < 0 else (0, 0.06, 0.28, 0.66)
+        ticks = [float(f"{top * share:.0e}") for share in shares]
         axes.set(
-            yticks=[float(f"{top * share:.0e}") for share in shares],
+            yticks=np.unique(np.round(ticks)) if panel.counts else ticks,
             ylim=(1.1 * low - top / 2000, top),
         )
     elif panel.scale == "log" and 0 < 4 * low < high:
@@ -181,7 +182,7 @@ def _set_up_y(axes: Axes, panel: Panel, seen: list[Marks]) -> None:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
         axes.yaxis.set_minor_locator(NullLocator())
     else:
-        axes.yaxis.set_major_locator(_round_ticks(min(7, axes.bbox.height / 24)))
+        axes.yaxis.set_major_locator(_round_ticks(min(7, axes.bbox.height / 24), panel.counts))
         below = (high - low) * (0.06 if low else 0.02)
         axes.set_ylim(low - below, high + (high - low) * panel.headroom)
     if axes.get_yscale() != "linear":

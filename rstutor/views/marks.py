@@ -57,6 +57,8 @@ class Panel:
     seats: int = 0
     names: Callable[[Any], tuple[str, ...]] | None = None
     from_zero: bool = False
+    #: Whether y is a count, which has no fractions.
+    counts: bool = False
     #: A square-root scale keeps small values readable beside a few large ones.
     scale: Literal["linear", "√", "log"] = "linear"
     #: Its share of the column's height.

@@ -42,7 +42,8 @@ def words_html(moment: Moment, with_code: bool = True) -> str:
     )
     if moment.position == len(timeline.log) - 1 and moment.state.selected is None:
         where += " · the log ends here, before a selection"
-    typeset = _maths if timeline.header.names is None else _maths_around_names
+    # A name like T_i must show as typed, and not be taken for a subscript.
+    typeset = as_html if any("_" in name for name in timeline.header.names or ()) else _maths
     formulas = "".join(f'<div class="rs-formula">{typeset(line)}</div>' for line in worked(moment))
     said = (
         f'<div class="rs-said"><div class="rs-where">{as_html(where)}</div>'
@@ -57,12 +58,7 @@ def box_html(text: str, error: bool = False) -> str:
 
 def _maths(text: str) -> str:
     """Subscripts for the likes of T_i."""
-    return re.sub(r"\b([NSTWsȳ])_(best|[ijl]{1,2})(?![a-z])", r"\1<sub>\2</sub>", as_html(text))
-
-
-def _maths_around_names(text: str) -> str:
-    """A line that mentions a system holds its name, which must show as typed."""
-    return as_html(text) if "system " in text.lower() else _maths(text)
+    return re.sub(r"\b([NSTWsȳ]|gap)_(best|[ijl]{1,2})(?![a-z])", r"\1<sub>\2</sub>", as_html(text))
 
 
 def _code_html(moment: Moment) -> str:

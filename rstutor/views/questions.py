@@ -24,10 +24,8 @@ class Question:
     choices: tuple[int, ...] = ()
     several: bool = False
 
-    def verdict(self, guess: set[int]) -> str:
-        if guess == self.right or (not self.several and guess and guess <= self.right):
-            return f"Right: {self.answer}."
-        return f"Not quite: {self.answer}."
+    def is_right(self, guess: set[int]) -> bool:
+        return guess == self.right if self.several else bool(guess & self.right)
 
 
 def askable(timeline: Timeline) -> list[int]:

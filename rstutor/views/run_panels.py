@@ -65,7 +65,9 @@ def spent_panel(timeline: Timeline) -> Panel:
     budget = timeline.header.settings.get("budget")
     top = max(top, budget) if isinstance(budget, int) and budget < 2**62 else top
     axes = {"xlim": (-0.03 * n, 1.03 * n), "ylim": (0, 1.08 * top)}
-    return Panel("Samples spent", "samples", _spent, "event", from_zero=True, axes=axes)
+    return Panel(
+        "Samples spent", "samples", _spent, "event", from_zero=True, counts=True, axes=axes
+    )
 
 
 def _story(system: int, m: Moment) -> Iterator[Marks]:

@@ -143,12 +143,19 @@ def _gradients(m: Moment) -> Iterator[Marks]:
 
 MEANS = Panel("Sample means, with 95% intervals", "mean", _means)
 VARIANCES = Panel("Variance estimates", "s²", _variances, from_zero=True, scale="√")
-SAMPLES = Panel("Observations of each system", "T", _samples, from_zero=True, scale="√")
+SAMPLES = Panel(
+    "Observations of each system", "T", _samples, from_zero=True, counts=True, scale="√"
+)
 SIZES = Panel(
-    "Observations taken, T, and needed, N", "count", _samples, from_zero=True, headroom=0.45
+    "Observations taken, T, and needed, N",
+    "count",
+    _samples,
+    from_zero=True,
+    counts=True,
+    headroom=0.45,
 )
 GAPS = Panel(
-    "Each gap to the closest rival, against its allowance",
+    "Each gap to the toughest rival, against its allowance",
     "gap",
     _gaps,
     from_zero=True,

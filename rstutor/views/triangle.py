@@ -42,7 +42,12 @@ def triangle_panel(timeline: Timeline) -> Panel:
         _Paths(timeline).marks,
         "observations, as a share of the most that the pair could need",
         weight=2,
-        axes={"xlim": (0, 1.1), "ylim": (-1.1, 1.85), "yticks": [-1, 0, 1]},
+        axes={
+            "xlim": (0, 1.1),
+            "ylim": (-1.1, 1.85),
+            "xticks": np.linspace(0, 1, 6),
+            "yticks": [-1, 0, 1],
+        },
     )
 
 

@@ -108,7 +108,7 @@ def _(event: ev.ScreenedOut, moment: Moment) -> str:
     if not len(event.by):
         return f"We screen out {who}; {remain}."
     rivals = _systems(moment, np.unique(event.by), 3)
-    how = "leave the triangle" if event.rule == "triangle" else "trail by more than noise explains"
+    how = "leave the triangle" if event.rule == "triangle" else "trail by more than the allowance"
     how = how.replace(" ", "s ", 1) if n == 1 else how
     return f"We screen out {who}, which {how}, beaten by {rivals}; {remain}."
 

@@ -64,5 +64,8 @@ class Quiz:
         one = (self._one if question.choices else self._number).value
         guess = set(self._several.value) if question.several else {one} - {None}
         self._advance()
-        upcoming = self._text.value
-        show(self._text, box_html(f"{question.verdict(guess)} The reason is above.") + upcoming)
+        right, upcoming = question.is_right(guess), self._text.value
+        verdict = (
+            f"{'✓ Right' if right else '✗ Not quite'}: {question.answer}. The reason is above."
+        )
+        show(self._text, box_html(verdict, error=not right) + upcoming)
