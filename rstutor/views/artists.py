@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 
 from rstutor._style import GREY, INK
 from rstutor._text import printable
@@ -73,7 +73,9 @@ class Painter:
     def _captions(self, marks: Marks) -> list[Artist]:
         labels, upright = _fitted(marks.texts, self._axes.bbox.width / (self._seats or 1))
         texts = self._texts(marks.layer, len(marks.texts), va="bottom", **marks.layer.style)
-        lifted = offset_copy(self._axes.transData, self._axes.get_figure(), y=3, units="points")
+        lifted = self._axes.transData + ScaledTranslation(
+            0, 0.04, self._axes.figure.dpi_scale_trans
+        )
         for text, x, y, words in zip(texts, marks.x, marks.y, labels):
             text.set(x=x, y=y, transform=lifted, text=words, rotation=90 * upright)
         return list(texts)
