@@ -104,6 +104,16 @@ def test_predict_stops_asks_and_answers(player, default_log):
     assert "Right" in control(player, "question").value
 
 
+def test_a_late_tick_of_play_does_not_skip_a_question(player, default_log):
+    player.predict, play = True, control(player, "play")
+    asked = first_position(default_log, rs.Allocated) - 1
+    for tick in range(1, asked + 4):
+        play.value = tick
+    assert player.position == play.value == asked
+    click(player, "next")
+    assert player.position == asked + 1
+
+
 def test_an_error_in_a_callback_is_shown(player, monkeypatch):
     monkeypatch.setattr("rstutor.widgets.player.words_html", lambda *_, **__: 1 / 0)
     control(player, "next").click()

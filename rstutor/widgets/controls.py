@@ -38,18 +38,26 @@ class Transport:
         self._speed = player._own(speed, "rs-speed")
         self._scrubber = player._bind(player._own(slider, "rs-scrubber"), "position")
         self._plays: list[Any] = []
+        self._paused = False
 
     def new_row(self) -> Any:
         """The controls, with a Play of their own: one that is shown twice stalls."""
         player = self._player
         play = w.Play(value=player.position, max=self._last, interval=self._speed.value)
         play.show_repeat = False
-        play.observe(player._callback(lambda change: self._go(change.new)), "value")
+        play.observe(player._callback(self._on_tick), "value")
         self._speed.observe(lambda change: setattr(play, "interval", change.new), "value")
         self._plays.append(player._own(play, "rs-play"))
         return player._row(*self._buttons, play, self._speed, self._scrubber)
 
+    def _on_tick(self, change: Any) -> None:
+        if self._paused and change.new > self._player.position:
+            self.update(pause=True)  # a tick that was on its way must not skip a question
+        else:
+            self._go(change.new)
+
     def update(self, pause: bool) -> None:
+        self._paused = pause
         for play in self._plays:
             play.value = self._player.position
             if pause:  # ipywidgets 7 has only the private name
