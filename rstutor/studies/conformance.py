@@ -32,7 +32,9 @@ class Checkup(ShownAsTable):
         self.ok = not self.failures
 
     def _table(self) -> Table:
-        rows = [[name, f"FAILED: {why}" if why else "passed"] for name, why in self._findings.items()]
+        rows = [
+            [name, f"FAILED: {why}" if why else "passed"] for name, why in self._findings.items()
+        ]
         title = f"{self._name} {'passes every check' if self.ok else 'needs work'}."
         return Table(title, ["Check", "Result"], rows)
 
@@ -49,7 +51,9 @@ def check_procedure(
     settings = getattr(procedure, "procedure", procedure)
     n = check.whole("n_systems", n_systems or getattr(settings, "g", 5), 1)
     procedure._check_fit(n)
-    trial = _Trial(procedure, n, getattr(settings, "delta", 0) or 1.0, check.positive("seconds", seconds))
+    trial = _Trial(
+        procedure, n, getattr(settings, "delta", 0) or 1.0, check.positive("seconds", seconds)
+    )
     checks: dict[str, Callable[[], str]] = {
         "ends with a selection": trial.ends,
         "same seed, same log": trial.repeats,
@@ -116,7 +120,9 @@ class _Trial:
         # A procedure that logs a stopping rule treats its budget as a threshold, not as a cap.
         capped = [r for r in self._runs if all(e.kind != "budget_checked" for e in r.log)]
         most = max((run.total_samples for run in capped), default=0)
-        return f"it took {most:,} samples, with budget={budget}." if budget and most > budget else ""
+        return (
+            f"it took {most:,} samples, with budget={budget}." if budget and most > budget else ""
+        )
 
     def consistent(self) -> str:
         faults = filter(None, (first_contradiction(run.log) for run in self._runs))
@@ -139,7 +145,9 @@ class _Trial:
             if frame.f_code.co_filename not in files:
                 return None
             if event == "line" and time.monotonic() > deadline:
-                raise TimeoutError(f"still running after {self._seconds:g} seconds; is a loop endless?")
+                raise TimeoutError(
+                    f"still running after {self._seconds:g} seconds; is a loop endless?"
+                )
             return watch
 
         sys.settrace(watch)

@@ -39,11 +39,15 @@ class TableOne(Sweep):
             ours = [str(figures[name]) for name in _FIGURES] if figures else [row.reason]
             lines.append([t0, budget, "rstutor", *ours])
             if published := _published(row.settings):
-                lines.append(["", "", "paper", *(num(v, 2 + (v < 1)) for v in published.values()), "–"])
-            notes += [f"t0 = {t0}: {text}" for text in (row.result._remarks() if row.result else [])]
+                lines.append(
+                    ["", "", "paper", *(num(v, 2 + (v < 1)) for v in published.values()), "–"]
+                )
+            notes += [
+                f"t0 = {t0}: {text}" for text in (row.result._remarks() if row.result else [])
+            ]
         notes += [
             "Brackets hold 95% intervals. At B = 1300 the paper reports only that t0 ≥ 30 fails.",
-            "The paper does not say what one observation is, and no choice matches all its columns.",
+            "The paper leaves one observation undefined; no reading we tried fits all its columns.",
         ]
         return Table(self._title, header, lines, notes)
 
