@@ -170,12 +170,8 @@ class Procedure(Frozen):
         """Refuse settings that cannot work with this many systems."""
 
     def _header(self, problem: Problem, seed: int, crn: bool) -> Header:
-        described = self._described()
         return Header(
-            procedure=described["name"],
-            settings=described["settings"],
-            reference=described["reference"],
-            pseudocode=self._pseudocode(),
+            **self._header_fields(),
             problem=type(problem).__name__,
             problem_settings=plain(problem._settings()),
             n_systems=problem.n_systems,
@@ -184,6 +180,16 @@ class Procedure(Frozen):
             seed=seed,
             crn=crn,
         )
+
+    def _header_fields(self) -> dict[str, Any]:
+        """What a log's header says of the procedure."""
+        described = self._described()
+        return {
+            "procedure": described["name"],
+            "settings": described["settings"],
+            "reference": described["reference"],
+            "pseudocode": self._pseudocode(),
+        }
 
     def _pseudocode(self) -> list[list[str]]:
         return [

@@ -31,12 +31,15 @@ class Sampler:
         self._header, self._earlier, self._journal = header, earlier or {}, journal
         self._stream = problem._stream(header.seed, header.crn) if problem else None
         self._available = problem._available() if problem else None
-        self.simulates = problem is not None
         self._progress = progress
         self._bar: Any = None
         #: The batch being taken, so far, and the (system, replication) being simulated.
         self._batch: dict[int, list[float]] = {}
         self.working_on: tuple[int, int] | None = None
+
+    @property
+    def simulates(self) -> bool:
+        return self._stream is not None
 
     def check_available(self, systems: Ints, starts: Ints, counts: Ints) -> None:
         if self._available is not None:

@@ -100,11 +100,8 @@ def t_screen(
 
 def paired_variances(sim: Simulator, systems: Ints) -> PairedVariances:
     """The variances of paired differences, over as many observations as all the systems have."""
-    n, observed = int(sim.counts(systems).min()), sim._log._by_system()
-    starts = (sim._state._taken(systems) - sim.counts(systems)).tolist()
-    return PairedVariances(
-        np.array([observed[i][start : start + n] for i, start in zip(systems.tolist(), starts)])
-    )
+    n = int(sim.counts(systems).min())
+    return PairedVariances(np.array([sim.observations(i)[:n] for i in systems.tolist()]))
 
 
 def screened_out(

@@ -136,14 +136,7 @@ def _wrong_sizes_taken(log: EventLog, correct: EventLog, parting: Parting) -> Au
 def _replay(reference: Procedure, log: EventLog) -> EventLog:
     """The reference's run on the log's observations and random draws, for as long as they last."""
     reference._check_fit(log.header.n_systems)
-    described = reference._described()
-    header = replace(
-        log.header,
-        procedure=described["name"],
-        settings=described["settings"],
-        reference=described["reference"],
-        pseudocode=reference._pseudocode(),
-    )
+    header = replace(log.header, **reference._header_fields())
     # Both limits follow the log's size, so that a small file cannot call for a large run.
     most_samples = log._final_state().total_samples + 100_000
     runner = Runner(reference._events, None, header, most_samples, resume=log)
