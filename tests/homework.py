@@ -7,10 +7,18 @@ from pathlib import Path
 import rstutor as rs
 
 FOLDER = Path(__file__).parent / "data" / "homework"
-SOURCE = (FOLDER / "solutions.py").read_text("utf-8")
-BUGS = runpy.run_path(str(FOLDER / "bugs.py"))["BUGS"]
-#: The bug finder was never adjusted to these. If you adjust it to them, write new ones.
-UNSEEN_BUGS = runpy.run_path(str(FOLDER / "unseen_bugs.py"))["BUGS"]
+
+
+def source_of(homework):
+    return (FOLDER / homework / "solutions.py").read_text("utf-8")
+
+
+def bugs_of(homework):
+    """Each bug's label, its solution's name, the right text and the wrong text."""
+    return runpy.run_path(str(FOLDER / homework / "bugs.py"))["BUGS"]
+
+
+SOURCE, BUGS = source_of("first"), bugs_of("first")
 
 
 def in_a_cell(source):
@@ -30,7 +38,7 @@ def solutions(source=SOURCE):
     }
 
 
-def with_bug(name, right, wrong):
+def with_bug(name, right, wrong, source=SOURCE):
     """The buggy class, its reference, and the number of the faulty line."""
-    line = SOURCE[: SOURCE.index(right)].count("\n") + 1
-    return *solutions(SOURCE.replace(right, wrong))[name], line
+    line = source[: source.index(right)].count("\n") + 1
+    return *solutions(source.replace(right, wrong))[name], line

@@ -10,7 +10,7 @@ from rstutor.debugging.consistency import first_contradiction
 from rstutor.debugging.fault import Fault
 from rstutor.debugging.mistakes import Reproduction, mistakes_in, only_name
 from rstutor.debugging.ocba_faults import ocba_fault
-from rstutor.debugging.ocba_rounds import Rounds
+from rstutor.debugging.ocba_rounds import Rounds, observed_in
 from rstutor.debugging.reference import reference_for
 from rstutor.debugging.replay import replay
 from rstutor.debugging.rounding import ROUNDED_SHARES, Tolerance
@@ -131,9 +131,11 @@ def judge(log: EventLog, reference: Procedure | None) -> tuple[Fault | None, lis
     if reference is not None:
         correct, remarks = _replayed(log, reference)
         fault = first_fault(log, correct)
-    if fault and type(reference) is OCBA and (rounds := Rounds(log, reference)).has_first_stage:
-        fault = ocba_fault(log, reference, rounds, selects_worst=False)
-        remarks = [] if fault else [ROUNDED_SHARES]
+    if fault and type(reference) is OCBA:
+        rounds = Rounds(observed_in(log), reference)
+        if rounds.has_first_stage:
+            fault = ocba_fault(log, reference, rounds, selects_worst=False)
+            remarks = [] if fault else [ROUNDED_SHARES]
         if not fault and rounds.last > reference.budget:
             remarks.append(
                 f"It takes {rounds.last:,} observations, with budget={reference.budget}."
@@ -141,7 +143,7 @@ def judge(log: EventLog, reference: Procedure | None) -> tuple[Fault | None, lis
     if contradiction := first_contradiction(log):
         position, found = contradiction
         if fault is None or position < fault.position:
-            fault = Fault(position, "agrees with itself", found)
+            fault = Fault(position, "follows its own earlier events", found)
     return fault, remarks
 
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from rstutor import _checks as check
 from rstutor import _keywords
-from rstutor._text import ShownAsTable, Table, count
+from rstutor._text import ShownAsTable, Table
 from rstutor.debugging.conformance import basic_checks
 from rstutor.debugging.reference import own_names, translated
+from rstutor.debugging.search.findings import notes_on, reason_for_failure
 from rstutor.debugging.search.search import Search, quietly
 from rstutor.debugging.search.trials import Trials
 from rstutor.engine.functions.procedure import procedure as from_function
 from rstutor.engine.procedure import Procedure, check_procedure_type
-from rstutor.engine.recording.user_code import file_name
 from rstutor.trace.log import EventLog
 
 #: Values for the settings that a class requires, since the search varies them anyway.
@@ -55,11 +55,8 @@ class Checkup(ShownAsTable):
         self.ok = not self.failures
 
     def _take_from(self, search: Search) -> None:
-        failing, tried = len(search.failing), count(len(search.outcomes), "problem")
-        reason = f"it differs on {failing:,} of the {tried} tried." if failing else ""
-        if search.is_interrupted and not failing:
-            reason = f"unknown, because Ctrl-C stopped the check after {tried}."
-        self._findings[f"agrees with {type(search.trials.reference).__name__}"] = reason
+        reference = type(search.trials.reference).__name__
+        self._findings[f"agrees with {reference}"] = reason_for_failure(search)
         self.mistake, self.log = search.mistake, search.log
         self.lines = [line.number for line in search.lines]
         self._suspects = [(line.function.code.co_name, line.number) for line in search.lines]
@@ -77,57 +74,8 @@ class Checkup(ShownAsTable):
             [name, f"FAILED: {why}" if why else "passed"] for name, why in self._findings.items()
         ]
         title = f"{self._name} {'passes every check' if self.ok else 'needs work'}."
-        notes = _notes(self._search, self._name) if self._search else []
-        return Table(title, ["Check", "Result"], rows, list(filter(None, notes)))
-
-
-def _notes(search: Search, name: str) -> list[str]:
-    stopped = "Ctrl-C stopped the search early." if search.is_interrupted else ""
-    if search.smallest is None:
-        tried = count(len(search.outcomes), "problem")
-        evidence = f"Every decision agrees on {tried}. That is evidence, and not a proof."
-        return [evidence, search.trials.assumptions, stopped]
-    if search.has_other_direction:
-        maximizes = vars(type(search.smallest[0].procedure)).get("_maximizes", False)
-        return [
-            f"It agrees on all of them if it seeks the {'smallest' if maximizes else 'largest'} "
-            f"mean. If you meant that, use rs.procedure({name}, maximize={not maximizes})."
-        ]
-    trial, outcome = search.smallest
-    notes = [*_about_lines(search), search.trials.assumptions]
-    if search.mistake:
-        notes.insert(0, f"One known mistake reproduces its runs: {search.mistake}.")
-    notes.append(f"The smallest failing run found is {trial}.")
-    if audit := search.audit:
-        notes.append(
-            f"At event {audit.position} it {audit.found}, but the correct run {audit.expected}."
-        )
-    return [*notes, outcome.error, stopped]
-
-
-def _about_lines(search: Search) -> list[str]:
-    locator = search.locator
-    if locator is None:
-        return []
-    if not locator.functions:
-        return ["We cannot point to a line, because Python has no current source for this code."]
-    lines = [
-        f"Suspect: line {n} of {file_name(f.code)}, in {f.code.co_name}: {f.line(n).strip()}"
-        for f, n in search.lines
-    ]
-    if locator.repairs:
-        which = "this line" if len(lines) == 1 else "any one of these lines"
-        why = f"A small edit of {which} makes it agree on every problem; report.fix shows one."
-    else:
-        why = f"None of the {count(locator.n_tried, 'small edit')} tried makes it agree, so "
-        if search.crash_lines:
-            why += "this is only where it crashes. The cause may be in an earlier line."
-        elif lines:
-            why += "this rests only on a value there that is near the correct one, but differs."
-        else:
-            why += "it may need a larger change, or have several bugs."
-    # A run that crashes may never reach a quantity, so then its absence says nothing.
-    return [*lines, why, "" if search.crash_lines else locator.evidence.sentence()]
+        notes = notes_on(self._search, self._name) if self._search else []
+        return Table(title, ["Check", "Result"], rows, notes)
 
 
 @_keywords.checked

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rstutor._text import plural
-from rstutor.debugging.decisions import Decision, in_words, is_inferred, outcome_of
+from rstutor.debugging.decisions import Decision, decisions_of, in_words, is_inferred, outcome_of
 from rstutor.debugging.diff import Divergence, Side, first_divergence
 from rstutor.debugging.fault import Fault
 from rstutor.debugging.logged_numbers import wrong_number
@@ -21,7 +21,8 @@ def first_fault(log: EventLog, correct: EventLog) -> Fault | None:
     if divergence is None or divergence.a.ended:
         return number
     fault = (
-        _silently_eliminated(log, correct, divergence)
+        _only_selects_wrongly(log, correct)
+        or _silently_eliminated(log, correct, divergence)
         or _wrong_sizes_taken(log, correct, divergence)
         or _wrong_decision(log, correct, divergence)
     )
@@ -42,6 +43,22 @@ def _wrong_decision(log: EventLog, correct: EventLog, divergence: Divergence) ->
         rule.caveat if rule else "",
         divergence.system,
     )
+
+
+def _only_selects_wrongly(log: EventLog, correct: EventLog) -> Fault | None:
+    """If it samples rightly and states no other decision, its log shows no earlier fault."""
+    ends = log._store.end, correct._store.end
+    selected = [end.selected for end in ends]
+    if None in selected or selected[0] == selected[1] or len(decisions_of(log)) > 1:
+        return None
+    systems = np.union1d(*(end.systems for end in ends))
+    if (ends[0].counts(systems) != ends[1].counts(systems)).any():
+        return None
+    sides = (
+        Side(len(each) - 1, in_words(last := decisions_of(each)[-1], log.header, []), last)
+        for each in (log, correct)
+    )
+    return _wrong_decision(log, correct, Divergence(next(sides), next(sides), selected[0]))
 
 
 def _silently_eliminated(log: EventLog, correct: EventLog, divergence: Divergence) -> Fault | None:
@@ -102,7 +119,7 @@ def _wrong_sizes_taken(log: EventLog, correct: EventLog, divergence: Divergence)
     decision = Decision("size_computed", 0, outcome_of(right))
     expected = Side(stated, in_words(decision, log.header, wrong), decision)
     found = in_words(Decision("size_computed", 0, outcome_of(taken)), log.header, wrong)
-    sides = Side(position, f"in effect {found}"), expected
+    sides = Side(position, f"samples as if it {found}"), expected
     fault = _wrong_decision(log, correct, Divergence(*sides, wrong[0]))
     rows = [[name, f"{has:,}" if name == "N" else own, right] for name, own, right in fault.rows]
     return fault._replace(rows=rows)

@@ -4,10 +4,13 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import Any
 
 from rstutor.engine.procedure import Procedure, core_of
 from rstutor.engine.recording.user_code import is_user_file, own_files
+
+_GRACE = 0.1
 
 
 class TooSlow(BaseException):
@@ -17,21 +20,40 @@ class TooSlow(BaseException):
 @contextmanager
 def deadline(procedure: Procedure, seconds: float) -> Iterator[None]:
     """Raise `TimeoutError` after that time. Each line of the user's code is watched."""
-    end, previous, files = time.monotonic() + seconds, sys.gettrace(), own_files(core_of(procedure))
+    end, files = time.monotonic() + seconds, own_files(core_of(procedure))
+    tracer = sys.gettrace()
 
-    def on_line(frame: Any, event: str, _: Any) -> Any:
-        if time.monotonic() > end:
+    def is_watched(frame: FrameType) -> bool:
+        file = frame.f_code.co_filename
+        return frame is not outside and (file in files or is_user_file(file))
+
+    def on_call(frame: FrameType, event: str, _: Any) -> Any:
+        if is_watched(frame):
+            return on_line
+        caller = frame.f_back  # a loop inside a library shows only by the calls that it makes
+        if time.monotonic() > end + _GRACE and event == "call" and caller and is_watched(caller):
+            on_line(frame, "line", None)
+        return None
+
+    def on_line(frame: FrameType, event: str, _: Any) -> Any:
+        if event == "line" and time.monotonic() > end:
+            sys.setprofile(watch_again)
             raise TooSlow
         return on_line
 
-    def on_call(frame: Any, event: str, _: Any) -> Any:
-        file = frame.f_code.co_filename
-        return on_line if file in files or is_user_file(file) else None
+    def watch_again(frame: Any, event: str, _: Any) -> None:
+        """Python stops tracing when we raise, and a bare `except:` may let the code go on."""
+        sys.settrace(on_call)
+        while frame and frame is not outside:
+            frame.f_trace, frame = on_line if is_watched(frame) else None, frame.f_back
 
+    outside = sys._getframe(2)
     sys.settrace(on_call)
     try:
         yield
     except TooSlow:
         raise TimeoutError(f"still running after {seconds:g} seconds; is a loop endless?") from None
     finally:
-        sys.settrace(previous)
+        if sys.getprofile() is watch_again:
+            sys.setprofile(None)
+        sys.settrace(tracer)

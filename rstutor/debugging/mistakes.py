@@ -11,7 +11,7 @@ from rstutor._arrays import Floats, Ints
 from rstutor.debugging.comparison import first_fault
 from rstutor.debugging.decisions import DECIDING
 from rstutor.debugging.ocba_faults import ocba_fault
-from rstutor.debugging.ocba_rounds import Rounds
+from rstutor.debugging.ocba_rounds import Rounds, observed_in
 from rstutor.debugging.replay import replay
 from rstutor.engine.procedure import Procedure
 from rstutor.explanations.allocation.ocba import OCBAAllocation, miscoded_inputs, mistaken_inputs
@@ -121,4 +121,4 @@ def _rounds(log: EventLog, ocba: OCBA, mistake: Mistake) -> Rounds:
             y, s2 = next((rest for name, *rest in inputs if name == mistake.name), (y, s2))
         return ocba_shares(y, s2)
 
-    return Rounds(log, ocba, shares)
+    return Rounds(observed_in(log), ocba, shares)

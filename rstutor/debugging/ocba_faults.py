@@ -1,10 +1,11 @@
 """The first fault in a run of OCBA, whichever way it rounds."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from rstutor._arrays import as_intp, floats, ints
+from rstutor._arrays import Floats, as_intp, floats, ints
 from rstutor._text import count, listing, num
 from rstutor.debugging.decisions import Decision, in_words, outcome_of
 from rstutor.debugging.fault import Fault
@@ -20,7 +21,7 @@ from rstutor.trace.log import EventLog
 
 def ocba_fault(log: EventLog, ocba: OCBA, rounds: Rounds, selects_worst: bool) -> Fault | None:
     point = rounds.first_wrong_round()
-    for at, start, shares in rounds.logged_shares():
+    for at, start, shares in _logged_shares(log, rounds.first):
         is_earlier = point is None or start < point
         if is_earlier and not are_same_shares(shares, rounds.shares(start)):
             given = listing([num(share) for share in shares / shares.sum()])
@@ -35,6 +36,17 @@ def ocba_fault(log: EventLog, ocba: OCBA, rounds: Rounds, selects_worst: bool) -
     right = ev.Selected(best, everyone, log._store.end.means(everyone))
     expected, found = (f"selects system {log.header.name(i)}" for i in (best, selected))
     return _fault(log, ocba, rounds.last, right, len(log) - 1, expected, found)
+
+
+def _logged_shares(log: EventLog, first_stage: int) -> Iterator[tuple[int, int, Floats]]:
+    """The position, point and shares of each event that gives every system a share."""
+    point, k = 0, log.header.n_systems
+    for at, e in enumerate(log):
+        point += len(e.values) if isinstance(e, ev.Sampled) else 0
+        if not isinstance(e, ev.Allocated) or point < first_stage:
+            continue
+        if len(set(e.systems)) == len(e.shares) == k:
+            yield at, point, e.shares[e.systems.argsort()]
 
 
 def _what_follows(log: EventLog, ocba: OCBA, rounds: Rounds, point: int) -> tuple[int, str]:

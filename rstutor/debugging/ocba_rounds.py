@@ -8,14 +8,14 @@ into rounds that all follow one of the usual conventions.
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import product
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rstutor._arrays import Floats, Ints, as_intp, ints
+from rstutor._arrays import Floats, Ints, as_intp, floats, ints
 from rstutor.debugging.rounding import Rounding, roundings
 from rstutor.procedures.ocba import OCBA, ocba_shares
-from rstutor.trace.events import Allocated, Sampled
+from rstutor.trace.events import Sampled
 from rstutor.trace.log import EventLog
 
 #: Takes the losses, variances and counts, and the first stage's variances.
@@ -32,18 +32,30 @@ def correct_shares(y: Floats, s2: Floats, T: Ints, first_s2: Floats) -> Floats:
     return ocba_shares(y, s2)
 
 
+class Observed(NamedTuple):
+    """A run's observations in the order in which it took them, with smaller meaning better."""
+
+    systems: Ints
+    losses: Floats
+    k: int
+    is_finished: bool = True
+
+
+def observed_in(log: EventLog) -> Observed:
+    batches = [event for event in log if isinstance(event, Sampled)]
+    systems = np.concatenate([ints([]), *(b.systems.repeat(as_intp(b.counts)) for b in batches)])
+    values = np.concatenate([floats([]), *(batch.values for batch in batches)])
+    losses = -values if log.header.maximize else values
+    return Observed(systems, losses, log.header.n_systems, log._store.end.selected is not None)
+
+
 class Rounds:
     """A *point* is a number of observations taken so far."""
 
-    def __init__(self, log: EventLog, ocba: OCBA, formula: ShareFormula = correct_shares) -> None:
-        self._ocba, self._formula, self._k = ocba, formula, log.header.n_systems
-        batches = [event for event in log if isinstance(event, Sampled)]
-        self.order = np.concatenate(
-            [ints([]), *(b.systems.repeat(as_intp(b.counts)) for b in batches)]
-        )
+    def __init__(self, run: Observed, ocba: OCBA, formula: ShareFormula = correct_shares) -> None:
+        self._ocba, self._formula = ocba, formula
+        self.order, self._losses, self._k, self._is_finished = run
         self.first, self.last = self._k * ocba.t0, len(self.order)
-        self._is_finished = log._store.end.selected is not None
-        self._log = log
         self.estimates = cache(self._estimates)
         self.shares = cache(self._shares)
         self._ways = cache(self._roundings)
@@ -113,7 +125,7 @@ class Rounds:
 
     def _running_estimates(self, system: int) -> tuple[Floats, Floats]:
         """A system's loss and variance after each of its observations."""
-        x = self._log.observations(system) * (-1 if self._log.header.maximize else 1)
+        x = self._losses[self.order == system]
         n, shifted = np.arange(1, len(x) + 1), x - x[0]
         sums = shifted.cumsum()
         squares = np.maximum(0, (shifted**2).cumsum() - sums**2 / n)
@@ -129,13 +141,3 @@ class Rounds:
 
     def _roundings(self, point: int, total: int) -> dict[str, Rounding]:
         return roundings(self.shares(point), self.estimates(point).T, total)
-
-    def logged_shares(self) -> Iterator[tuple[int, int, Floats]]:
-        """The position, point and shares of each event that gives every system a share."""
-        point = 0
-        e: Any
-        for at, e in enumerate(self._log):
-            point += len(e.values) if isinstance(e, Sampled) else 0
-            is_allocation = isinstance(e, Allocated) and point >= self.first
-            if is_allocation and len(set(e.systems)) == len(e.shares) == self._k:
-                yield at, point, e.shares[e.systems.argsort()]

@@ -47,6 +47,18 @@ def guarantee_in(header: Header) -> LoggedGuarantee | None:
     return found
 
 
+def aims_at_subset(header: Header) -> bool:
+    """Whether the procedure's result is a subset, and not one system."""
+    found, inner = guarantee_in(header), header.settings.get("procedure")
+    if found and found.returns_subset:
+        return True
+    reference, settings = header.reference, header.settings
+    if isinstance(inner, dict) and isinstance(inner.get("settings"), dict):
+        reference, settings = inner.get("reference"), inner["settings"]
+    size = settings.get("k" if reference == "OrdinalOptimization" else "m")
+    return reference is not None and isinstance(size, int) and size > 1
+
+
 def describe_guarantee(header: Header) -> str:
     found = guarantee_in(header)
     if found is None:

@@ -1,4 +1,8 @@
-"""How often check_procedure finds a planted bug and its line, and how often it is wrong."""
+"""How often check_procedure finds a planted bug and its line, and how often it is wrong.
+
+Name a folder of tests/data/homework. The method was adjusted to "first" and "second", and never to
+"unseen", which is the default. If you adjust it to that one too, write new solutions and bugs.
+"""
 
 import statistics
 import sys
@@ -10,14 +14,15 @@ from measuring import head, row
 import rstutor as rs
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from homework import BUGS, UNSEEN_BUGS, solutions, with_bug
+from homework import bugs_of, solutions, source_of, with_bug
 
 
-def main(bugs):
+def main(homework="unseen"):
+    source, bugs = source_of(homework), bugs_of(homework)
     head("Function", "Bug", "Caught", "Line", "Fix", "Name given", "Seconds")
     results = []
     for label, name, right, wrong in bugs:
-        cls, reference, line = with_bug(name, right, wrong)
+        cls, reference, line = with_bug(name, right, wrong, source)
         start = time.perf_counter()
         report = rs.check_procedure(cls, against=reference, progress=False)
         seconds = time.perf_counter() - start
@@ -26,7 +31,7 @@ def main(bugs):
         row(name, label, not report.ok, found, bool(report.fix), report.mistake, f"{seconds:.1f}")
 
     caught, found, seconds = zip(*results)
-    correct = solutions().values()
+    correct = solutions(source).values()
     alarms = sum(not rs.check_procedure(cls, against=against).ok for cls, against in correct)
     head("Measure", "Result")
     row("False alarms", f"{alarms} of {len(correct)}")
@@ -37,4 +42,4 @@ def main(bugs):
 
 
 if __name__ == "__main__":
-    main(BUGS if sys.argv[1:] == ["seen"] else UNSEEN_BUGS)
+    main(*sys.argv[1:])

@@ -1,9 +1,10 @@
 """`check_procedure` with a reference: it searches, shrinks and locates."""
 
+import re
 import sys
 
 import pytest
-from homework import in_a_cell, solutions
+from homework import in_a_cell, solutions, with_bug
 
 import rstutor as rs
 from rstutor.debugging.search import repairs
@@ -83,7 +84,7 @@ def test_a_bug_that_crashes_is_located():
 def test_a_correct_function_with_the_other_direction_gets_that_advice():
     report = rs.check_procedure(planted("min(means)", "max(means)"), against=rs.Rinott)
     assert "rs.procedure(rinott, maximize=True)" in repr(report)
-    assert report.lines == []
+    assert report.lines[0] == 15  # in case it was meant to seek the smallest
 
 
 def test_an_instance_fixes_the_settings_so_a_hard_coded_h_passes():
@@ -104,10 +105,66 @@ def test_ctrl_c_keeps_what_was_found_and_restores_the_code(monkeypatch):
     def interrupted(self):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(repairs.Locator, "_passes_every_trial", interrupted)
+    monkeypatch.setattr(repairs.Locator, "_trials_passed", interrupted)
     function = planted("math.ceil", "math.floor")
     codes = function.__code__, function.__globals__["size"].__code__
     report = rs.check_procedure(function, against=rs.Rinott)
     assert ("floor" in report.mistake, "Ctrl-C" in repr(report), report.fix) == (True, True, None)
     assert report.log is not None
     assert (function.__code__, function.__globals__["size"].__code__) == codes
+
+
+def test_a_bare_except_does_not_defeat_the_time_limit():
+    endless = "while True:\n        try: len(means)\n        except: pass"
+    report = rs.check_procedure(
+        planted('print("finished")', endless), against=rs.Rinott, seconds=0.3
+    )
+    assert "does not finish in time on 1" in report.failures["agrees with Rinott"]
+    assert "decides differently" not in repr(report)
+    assert "If the code is only slow" in repr(report)
+
+
+def test_an_endless_loop_inside_a_library_is_stopped():
+    function = planted('print("finished")', "import numpy; sum(numpy.r_)")
+    assert "in time" in repr(rs.check_procedure(function, against=rs.Rinott, seconds=0.3))
+
+
+def test_a_search_that_was_cut_short_does_not_call_the_bug_large(monkeypatch):
+    search = repairs.Locator.search
+    monkeypatch.setattr(repairs.Locator, "search", lambda self, _, bar: search(self, 0, bar))
+    report = rs.check_procedure(planted("math.ceil", "math.floor"), against=rs.Rinott)
+    assert "no time for the others" in repr(report)
+    assert "larger change" not in repr(report)
+
+
+def test_the_smallest_run_is_written_with_the_functions_own_name_for_t0():
+    function = planted("math.ceil", "math.floor")
+    (said,) = re.findall(
+        r"found is (.*) on (.*), with seed (\d+)",
+        repr(report := rs.check_procedure(function, against=rs.Rinott)),
+    )
+    procedure, problem, seed = (eval(x, {"rs": rs, "rinott": rs.procedure(function)}) for x in said)
+    assert "n0=" in said[0]
+    assert rs.diff(procedure.run(problem, seed).log, report.log).ok
+
+
+def test_returning_every_system_is_not_a_selection():
+    function = planted("means.index(min(means))", "list(range(k))")
+    report = rs.check_procedure(function, against=rs.Rinott, seconds=1)
+    assert "returns 2 systems, but the correct procedure returns 1" in repr(report)
+
+
+def test_returning_a_position_among_the_survivors_is_a_fault_of_the_selection():
+    cls, reference, line = with_bug(
+        "nsgs_numpy", "int(I[np.argmin(final)])", "int(np.argmin(final))"
+    )
+    report = rs.check_procedure(cls, against=reference, seconds=60)
+    assert report.lines == [line]
+    assert re.search(r"it selects system \d, but the correct run selects system", repr(report))
+
+
+def test_a_last_round_that_passes_the_budget_gets_a_remark():
+    cls, reference, _ = with_bug("ocba_numpy", "min(increment, budget - counts.sum())", "increment")
+    report = rs.check_procedure(cls, against=reference)
+    assert report.ok
+    assert "more than its budget, by at most 30 observations" in repr(report)

@@ -1,27 +1,26 @@
-"""Small edits of a function, each of which undoes a common slip."""
+"""Small edits that need no other variable, each of which undoes a common slip."""
 
 import ast
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TypeAlias
 
+from rstutor.debugging.search.expressions import (
+    VALUES,
+    Variables,
+    expressions,
+    indices_in,
+    numpy_name,
+    operand,
+)
 from rstutor.debugging.search.functions import Edit, UserFunction
-
-#: A function's variables, and whether each holds a single number.
-Variables: TypeAlias = dict[str, bool]
 
 _OF_A_NUMBER = (
     *("{} + 1", "{} - 1", "{} ** 2", "{} ** 0.5", "2 * {}", "{} / 2"),
     *("-{}", "abs({})", "max(0, {})", "1 - {}", "1 / {}"),
 )
-_WITH_A_TERM = (
-    *("{} - {}", "max(0, {} - {})", "{} / {}", "max({}, {})", "{} + {}", "{} * {}"),
-    *("min({}, {})", "{} / ({} - 1)", "{} * ({} - 1)", "{}[:{}]"),
-)
 _OPERATORS: dict[type, tuple[str, ...]] = {
     **{ast.Add: ("-", "*"), ast.Sub: ("+",), ast.Mult: ("/", "**", "+"), ast.Pow: ("*",)},
     **{ast.Div: ("*", "//"), ast.FloorDiv: ("/",), ast.BitAnd: ("|",), ast.BitOr: ("&",)},
-    ast.BitXor: ("**",),
 }
 _COMPARISONS: dict[type, tuple[str, ...]] = {
     **{ast.Lt: (">", "<=", ">="), ast.LtE: (">=", "<", ">"), ast.Eq: ("!=", "<=", ">=")},
@@ -42,135 +41,82 @@ _CONFUSED = (
     ("ppf", "cdf", "isf"),
     ("append", "extend"),
     ("remove", "discard"),
+    ("combinations", "permutations"),
+    ("zeros", "ones"),
 )
 _BLOCKS = (ast.For, ast.While, ast.If)
-_VALUES = (ast.Name, ast.Attribute, ast.Subscript, ast.BinOp, ast.Call, ast.UnaryOp)
 
 
 def simple_edits(function: UserFunction, variables: Variables) -> Iterator[Edit]:
-    """Edits that need no other variable."""
-    indices = _indices(function)
+    indices, np = indices_in(function), numpy_name(function)
     for node in expressions(function):
-        texts = [*_other_operations(node), *_other_calls(node, function)]
-        if isinstance(node, ast.Constant) and isinstance(x := node.value, int | float):
-            texts += [repr(other) for other in {x + 1, x - 1, 2 * x, x / 2, -x, x + 2} - {x}]
-        elif isinstance(node, _VALUES) and node not in indices:
-            texts += [form.format(_operand(node)) for form in _OF_A_NUMBER]
-        elif isinstance(node, _VALUES):
-            texts += [form.format(_operand(node)) for form in _OF_A_NUMBER[:2]]
+        texts = [*_other_operations(node), *_other_calls(node, function), *_other_axes(node, np)]
+        if isinstance(node, ast.Constant):
+            texts += _other_constants(node.value)
+        elif isinstance(node, VALUES):
+            forms: tuple[str, ...] = _OF_A_NUMBER[:2] if node in indices else _OF_A_NUMBER
+            if isinstance(node, ast.Call) and "sim" in ast.unparse(node.func).split(".")[-1]:
+                forms = ("-{}",)  # to change the observations is no repair, except for their sign
+            texts += [form.format(operand(node)) for form in forms]
         if isinstance(node, ast.Name) and not variables.get(node.id):
             texts.append(f"{node.id}.copy()")
-        if isinstance(node, ast.Call | ast.BinOp) and "np" in function.globals:
-            texts.append(f"np.maximum(0, {ast.unparse(node)})")
+        if isinstance(node, ast.Call | ast.BinOp):
+            texts += [f"int({ast.unparse(node)})", f"{operand(node)}.astype(int)"]
+            texts += [f"{np}.maximum(0, {ast.unparse(node)})"] if np else []
         yield from (Edit(node, text) for text in texts)
     for statement in ast.walk(function.tree):
         if isinstance(statement, ast.stmt) and statement is not function.tree:
-            yield from _other_statements(statement)
+            yield from _other_statements(statement, function)
         if isinstance(statement, ast.stmt):
             yield from _other_indentations(statement, function)
 
 
-def swaps(function: UserFunction, variables: Variables) -> Iterator[Edit]:
-    """Another variable in place of a variable, a number or a call."""
-    for node in expressions(function):
-        text = ast.unparse(node)
-        if isinstance(node, ast.Name | ast.Attribute | ast.Call | ast.Subscript) or _is_number(
-            node
-        ):
-            is_number = True if _is_number(node) else variables.get(text)
-            alike = (name for name, kind in variables.items() if is_number in (kind, None))
-            yield from (Edit(node, name) for name in alike if name != text)
-        if isinstance(node, ast.ListComp | ast.GeneratorExp):  # one item should be left out
-            item = ast.unparse(node.generators[-1].target)
-            numbers = (name for name, is_number in variables.items() if is_number)
-            yield from (Edit(node, f"{text[:-1]} if {item} != {n}{text[-1]}") for n in numbers)
-        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("norm.ppf"):
-            student = text.replace("norm.ppf", "t.ppf")[:-1]
-            yield from (Edit(node, f"{student}, {name} - 1)") for name in variables)
+def _other_constants(x: object) -> list[str]:
+    if isinstance(x, bool):
+        return [str(not x)]
+    if isinstance(x, str):
+        return [repr(other) for other in _confused_with(x)]
+    if not isinstance(x, int | float):
+        return []
+    others = [repr(other) for other in {x + 1, x - 1, 2 * x, x / 2, -x, x + 2} - {x}]
+    return others if x else [*others, "0.0", "float('inf')", "-float('inf')"]
 
 
-def other_expressions(function: UserFunction, variables: Variables) -> Iterator[Edit]:
-    """A short expression from elsewhere in the function, such as a fresh value for a stale one."""
-    nodes = [n for n in expressions(function) if isinstance(n, ast.Call | ast.Subscript)]
-    texts = dict.fromkeys(text for text in map(ast.unparse, nodes) if len(text) <= 20)
-    for node in nodes:
-        if ast.unparse(node) in texts:
-            yield from (Edit(node, text) for text in texts if text != ast.unparse(node))
+def _confused_with(name: str) -> list[str]:
+    return [other for group in _CONFUSED if name in group for other in group if other != name]
 
 
-def new_terms(function: UserFunction, variables: Variables) -> Iterator[Edit]:
-    """A term or a factor that was left out."""
-    indices = _indices(function)
-    counters = {node.id for node in indices if isinstance(node, ast.Name)}
-    numbers = [name for name, is_number in variables.items() if is_number and name not in counters]
-    nodes = [n for n in expressions(function) if isinstance(n, _VALUES) and n not in indices]
-    for form in _WITH_A_TERM:
-        for node in nodes:
-            yield from (Edit(node, form.format(_operand(node), name)) for name in numbers)
-
-
-def _indices(function: UserFunction) -> set[ast.expr]:
-    """The uses of variables that serve as indices. Few edits make sense for those."""
-    nodes = list(ast.walk(function.tree))
-    loops = [node.target for node in nodes if isinstance(node, ast.For | ast.comprehension)]
-    slices = [node.slice for node in nodes if isinstance(node, ast.Subscript)]
-    names = _names_in(loops) & _names_in(slices)
-    return {node for node in nodes if isinstance(node, ast.Name) and node.id in names}
-
-
-def _names_in(nodes: list[ast.expr]) -> set[str]:
-    return {each.id for node in nodes for each in ast.walk(node) if isinstance(each, ast.Name)}
-
-
-def expressions(function: UserFunction) -> list[ast.expr]:
-    """Those whose value is used, other than the names of functions and modules."""
-    skipped: set[ast.AST] = set()
-    nodes = [node for statement in function.tree.body for node in ast.walk(statement)]
-    for node in nodes:
-        if isinstance(node, ast.Call):
-            skipped.add(node.func)
-            if ast.unparse(node.func) == "print":
-                skipped.update(ast.walk(node))
-        elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name | ast.Attribute):
-            skipped.add(node.value)
-        elif isinstance(node, ast.JoinedStr | ast.Raise | ast.Assert):
-            skipped.update(ast.walk(node))
-        elif isinstance(node, ast.Expr | ast.Yield | ast.YieldFrom) and node.value:
-            skipped.add(node.value)
-    return [
-        node
-        for node in nodes
-        if isinstance(node, ast.expr)
-        and node not in skipped
-        and not isinstance(getattr(node, "ctx", None), ast.Store | ast.Del)
-    ]
-
-
-def _is_number(node: ast.expr) -> bool:
-    return isinstance(node, ast.Constant) and type(node.value) in (int, float)
-
-
-def _operand(node: ast.expr) -> str:
-    is_whole = isinstance(node, ast.Name | ast.Attribute | ast.Subscript | ast.Call | ast.Constant)
-    return ast.unparse(node) if is_whole else f"({ast.unparse(node)})"
+def _other_axes(node: ast.expr, np: str | None) -> Iterator[str]:
+    match node:
+        case ast.Subscript(table, ast.Tuple([rows, columns])):
+            yield ast.unparse(ast.Subscript(table, ast.Tuple([columns, rows])))
+            if np and not isinstance(rows, ast.Slice) and not isinstance(columns, ast.Slice):
+                yield f"{operand(table)}[{np}.ix_({operand(rows)}, {operand(columns)})]"
+        case ast.Subscript(ast.Subscript(table, row), column):
+            yield ast.unparse(ast.Subscript(ast.Subscript(table, column), row))
 
 
 def _other_operations(node: ast.expr) -> Iterator[str]:
     if isinstance(node, ast.BinOp):
-        left, right = _operand(node.left), _operand(node.right)
+        left, right = operand(node.left), operand(node.right)
         yield from (ast.unparse(node.left), ast.unparse(node.right))
         yield from (f"{left} {sign} {right}" for sign in _OPERATORS.get(type(node.op), ()))
         yield ast.unparse(ast.BinOp(node.right, node.op, node.left))
+        if isinstance(node.op, ast.BitXor):
+            yield ast.unparse(node).replace("^", "**")
         if isinstance(inner := node.left, ast.BinOp):  # the brackets in another place
             yield ast.unparse(
                 ast.BinOp(inner.left, inner.op, ast.BinOp(inner.right, node.op, node.right))
             )
+        if isinstance(call := node.left, ast.Call) and call.args:  # ceil(x) ** 2 for ceil(x ** 2)
+            inside = ast.BinOp(call.args[0], node.op, node.right)
+            yield ast.unparse(ast.Call(call.func, [inside, *call.args[1:]], call.keywords))
         if isinstance(inner := node.right, ast.BinOp):
             yield ast.unparse(
                 ast.BinOp(ast.BinOp(node.left, node.op, inner.left), inner.op, inner.right)
             )
     elif isinstance(node, ast.Compare) and len(node.ops) == 1:
-        left, right = _operand(node.left), _operand(node.comparators[0])
+        left, right = operand(node.left), operand(node.comparators[0])
         yield from (f"{left} {sign} {right}" for sign in _COMPARISONS.get(type(node.ops[0]), ()))
     elif isinstance(node, ast.BoolOp):
         other = ast.And() if isinstance(node.op, ast.Or) else ast.Or()
@@ -183,8 +129,6 @@ def _other_operations(node: ast.expr) -> Iterator[str]:
         yield ast.unparse(ast.IfExp(node.test, node.orelse, node.body))
     elif isinstance(node, ast.Subscript):
         yield ast.unparse(node.value)
-    elif isinstance(node, ast.Constant) and isinstance(node.value, bool):
-        yield str(not node.value)
 
 
 def _other_calls(node: ast.expr, function: UserFunction) -> Iterator[str]:
@@ -196,9 +140,16 @@ def _other_calls(node: ast.expr, function: UserFunction) -> Iterator[str]:
     def call(name: str, arguments: list[str]) -> str:
         return f"{owner}{dot}{name}({', '.join(arguments)})"
 
-    for group in _CONFUSED:
-        yield from (call(other, arguments) for other in group if name in group and other != name)
+    yield from (call(other, arguments) for other in _confused_with(name))
     yield from map(ast.unparse, node.args)
+    if len(node.args) == 1 and isinstance(x := node.args[0], ast.BinOp):  # a bracket closes late
+        yield ast.unparse(ast.BinOp(ast.Call(node.func, [x.left], node.keywords), x.op, x.right))
+    for i in range(len(node.args), len(arguments)):
+        yield call(name, arguments[:i] + arguments[i + 1 :])
+    if name in ("zeros_like", "ones_like", "full", "array"):
+        yield call(name, [*arguments, "dtype=float"])
+    if name in ("sorted", "sort"):
+        yield call(name, [*arguments, "reverse=True"])
     if name in ("var", "std"):
         yield call("var", [*arguments, "ddof=1"])
         yield call("std", [*arguments, "ddof=1"])
@@ -209,14 +160,17 @@ def _other_calls(node: ast.expr, function: UserFunction) -> Iterator[str]:
     if name in ("int", "round") and arguments:
         modules = [module for module in ("math", "np") if module in function.globals]
         yield from (f"int({module}.ceil({arguments[0]}))" for module in modules[:1])
+    if name == "astype" and (np := numpy_name(function)):
+        yield f"{np}.ceil({owner}).astype(int)"
     for i in range(len(node.args) - 1):
         yield call(name, [*arguments[:i], arguments[i + 1], arguments[i], *arguments[i + 2 :]])
 
 
-def _other_statements(node: ast.stmt) -> Iterator[Edit]:
+def _other_statements(node: ast.stmt, function: UserFunction) -> Iterator[Edit]:
     if isinstance(node, ast.Assign | ast.AugAssign | ast.Expr | ast.Break | ast.Continue):
         yield Edit(node, "pass")
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call) and node.value.args:
+        yield from (Edit(node, text) for text in _other_calls(node.value, function))
         yield Edit(node, f"{ast.unparse(node.value.args[0])} = {ast.unparse(node)}")
     if isinstance(node, ast.Assign):
         yield Edit(node, f"{ast.unparse(node.targets[0])} += {ast.unparse(node.value)}")
@@ -225,6 +179,9 @@ def _other_statements(node: ast.stmt) -> Iterator[Edit]:
         yield from (Edit(node, f"{target} {sign} {value}") for sign in ("=", "+=", "-="))
     elif isinstance(node, ast.Break | ast.Continue):
         yield Edit(node, "continue" if isinstance(node, ast.Break) else "break")
+    elif isinstance(node, ast.If):
+        tests = ("True", "False", f"not {operand(node.test)}")
+        yield from (Edit(node.test, test) for test in tests)
 
 
 def _other_indentations(block: ast.stmt, function: UserFunction) -> Iterator[Edit]:

@@ -2,6 +2,7 @@
 
 import ast
 import gc
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,12 +13,20 @@ from typing import NamedTuple
 
 from rstutor.engine.recording.user_code import source_of
 
+#: A `**` that is not followed by a plain number, or by a fraction such as (1 / (k - 1)).
+_VARIABLE_EXPONENT = re.compile(rb"\*\*(?!\s*(?:[\d.]+\b(?!\s*\*\*)|\(-?[\d.]+\s*/[^/]))")
+
 
 class Edit(NamedTuple):
     """`text` replaces the source of `node`."""
 
     node: ast.expr | ast.stmt
     text: str
+
+    @property
+    def growth(self) -> int:
+        """How many characters it adds. Of two repairs, the shorter is the likelier."""
+        return len(self.text.strip()) - len(ast.unparse(self.node))
 
 
 class UserFunction:
@@ -50,6 +59,8 @@ class UserFunction:
         for node in ast.walk(self.tree):
             if isinstance(node, ast.Name):
                 names[node.lineno, type(node.ctx)].add(node.id)
+            elif isinstance(node, ast.Subscript) and isinstance(node.value, ast.Name):
+                names[node.lineno, type(node.ctx)].add(node.value.id)
         return names
 
     def unused_lines(self, visited: set[int]) -> set[int]:
@@ -72,9 +83,8 @@ class UserFunction:
 
     def compiled(self, edit: Edit | None) -> CodeType | None:
         try:
-            tree = ast.parse(self.source(edit))
-            if edit is not None:
-                _use_float_exponents(tree)
+            source = self.source(edit)
+            tree = source if edit is None else _with_float_exponents(source)
             module = compile(tree, self.code.co_filename, "exec", dont_inherit=True)
         except (SyntaxError, ValueError):
             return None
@@ -120,12 +130,19 @@ class Line(NamedTuple):
     number: int
 
     def is_linked_to(self, other: "Line") -> bool:
-        """Whether one of the lines uses a variable that the other sets, or calls its function."""
+        """Whether one line is next to the other, uses what it sets, or calls its function."""
         if self.function is not other.function:
             return self.function.code.co_name in other.function.names[other.number, ast.Load]
         names = self.function.names
         pairs = ((self.number, other.number), (other.number, self.number))
-        return any(names[a, ast.Store] & names[b, ast.Load] for a, b in pairs)
+        return any(a == b + 1 or names[a, ast.Store] & names[b, ast.Load] for a, b in pairs)
+
+    def inputs(self) -> list["Line"]:
+        """The earlier lines that set a variable that this one uses, the nearest first."""
+        names, first = self.function.names, self.function.tree.lineno
+        earlier = range(self.number - 1, first, -1)
+        used = names[self.number, ast.Load]
+        return [Line(self.function, n) for n in earlier if names[n, ast.Store] & used]
 
 
 def inner_codes(code: CodeType) -> Iterator[CodeType]:
@@ -135,12 +152,16 @@ def inner_codes(code: CodeType) -> Iterator[CodeType]:
             yield from inner_codes(constant)
 
 
-def _use_float_exponents(tree: ast.AST) -> None:
+def _with_float_exponents(source: bytes) -> ast.Module | bytes:
     """Nothing can interrupt a power of two huge ints. With a float, it overflows at once."""
+    if not _VARIABLE_EXPONENT.search(source):
+        return source
+    tree = ast.parse(source)
     for node in [each for each in ast.walk(tree) if isinstance(each, ast.BinOp)]:
         if isinstance(node.op, ast.Pow) and not isinstance(node.right, ast.Constant):
             one = ast.copy_location(ast.Constant(1.0), node.right)
             node.right = ast.copy_location(ast.BinOp(node.right, ast.Mult(), one), node.right)
+    return tree
 
 
 def _outline(code: CodeType) -> list[object]:

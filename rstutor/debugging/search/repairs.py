@@ -1,16 +1,21 @@
 """Locating a faulty line, by finding a small edit of it that makes every trial pass."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from rstutor.debugging.search.edits import new_terms, other_expressions, simple_edits, swaps
+from rstutor.debugging.search import substitutions
+from rstutor.debugging.search.edits import simple_edits
 from rstutor.debugging.search.functions import Edit, Line, UserFunction, functions_of, inner_codes
-from rstutor.debugging.search.trials import Trial
+from rstutor.debugging.search.quick_trial import QuickTrial
+from rstutor.debugging.search.trial import Trial
 from rstutor.debugging.search.variables import Evidence
 
 MOST_LINES = 3
 _WATCHED = 4
+
+Group: TypeAlias = list[tuple[Line, Edit]]
 
 
 class Repair(NamedTuple):
@@ -27,62 +32,84 @@ class Locator:
         self, failing: list[Trial], passing: list[Trial], seconds_for: Callable[[Trial], float]
     ) -> None:
         failing, passing = (sorted(each, key=lambda t: t.size[1]) for each in (failing, passing))
-        self._trials, self._seconds_for = [*failing, *passing], seconds_for
+        trials = [*failing, *passing]
+        self._trials, self._seconds_for = [QuickTrial(each) for each in trials], seconds_for
+        self.n_trials = len(trials)
         # With three systems or more, a number is unlikely to equal a quantity by coincidence.
-        self._watched = sorted(self._trials, key=lambda trial: len(trial.means) < 3)[:_WATCHED]
+        self._watched = sorted(trials, key=lambda trial: len(trial.means) < 3)[:_WATCHED]
         self.evidence = Evidence(self._watched)
-        watchers = [*self.evidence.watchers, *Evidence(failing[:_WATCHED]).watchers]
+        self._failures = Evidence(failing[:_WATCHED]).watchers
+        watchers = [*self.evidence.watchers, *self._failures]
         self.functions = functions_of({code for each in watchers for code, _ in each.visits})
         self.functions.sort(key=lambda f: (f.code.co_filename, f.code.co_firstlineno))
-        self._visits = {place for each in watchers for place in each.visits}
         self.near_misses = self.evidence.near_misses(self.functions)
         self.n_tried = 0
+        #: Whether the search ended by itself, and not because of the time limit or Ctrl-C.
+        self.is_complete = False
         #: The likeliest first.
         self.repairs: list[Repair] = []
+        #: The most trials that any edit of a line has passed. A near success marks a likely line.
+        self._progress: Counter[Line] = Counter()
 
     def search(self, until: float, on_edit: Callable[[], object]) -> None:
         """Try ever less likely edits, until some group has given a repair or the time is up."""
-        for group in self._groups():
+        for number, group in enumerate(self._groups()):
             for line, edit in group:
-                if time.monotonic() > until or len(self.repairs) == MOST_LINES:
+                if time.monotonic() > until:
                     return
-                if self._is_worth_trying(line):
+                if self._is_worth_trying(line, is_large_group=number > 0):
                     self.n_tried += 1
                     on_edit()
                     self._try(line, edit)
-            if self.repairs:
-                return
+            if self.repairs and number > 0:  # another variable nearby may do as well
+                break
+        self.is_complete = True
 
-    def _is_worth_trying(self, line: Line) -> bool:
-        is_repaired = any(repair.line == line for repair in self.repairs)
-        held = self.repairs[0].n_held if self.repairs else 0
-        if is_repaired:  # an edit that is only nearly right can pass too
-            return line in self.near_misses and held < len(self.evidence.held)
+    def _is_worth_trying(self, line: Line, is_large_group: bool) -> bool:
+        if not self.repairs:
+            return True
+        first = self.repairs[0]
+        if any(repair.line == line for repair in self.repairs):
+            # An edit that is only nearly right can pass too.
+            return line in self.near_misses and first.n_held < len(self.evidence.held)
+        if len(self.repairs) == MOST_LINES:
+            return False
         # If a repair has corrected a wrong quantity, the fault is there or right beside it.
-        return held <= self.evidence.n_held or self.repairs[0].line.is_linked_to(line)
+        looks_nearby = is_large_group or first.n_held > self.evidence.n_held
+        return first.line.is_linked_to(line) or not looks_nearby
 
-    def _groups(self) -> Iterator[list[tuple[Line, Edit]]]:
+    def _groups(self) -> Iterator[Group]:
         """Lines with a nearly correct quantity come first, and those with a correct one last."""
-        kinds = [self._edits(kind) for kind in (simple_edits, swaps, new_terms, other_expressions)]
         cleared = {Line(f, n) for f in self.functions for n in self.evidence.cleared(f)}
-        near = [pair for kind in kinds[:2] for pair in kind if pair[0] in self.near_misses]
-        doubtful = [[pair for pair in kind if pair[0] not in cleared] for kind in kinds]
-        simple, swapped = (
-            [p for p in kind if p[0] not in self.near_misses] for kind in doubtful[:2]
-        )
-        yield near + simple
-        yield swapped
-        yield [pair for pair in kinds[0] if pair[0] in cleared]
-        yield from (
-            sorted(kind, key=lambda p: p[0] not in self.near_misses) for kind in doubtful[:1:-1]
-        )
-        yield [pair for pair in kinds[1] if pair[0] in cleared]
 
-    def _edits(self, kind: Callable[..., Iterator[Edit]]) -> list[tuple[Line, Edit]]:
+        def split(group: Group) -> tuple[Group, Group, Group]:
+            near = [pair for pair in group if pair[0] in self.near_misses]
+            others = [pair for pair in group if pair[0] not in self.near_misses]
+            doubtful = [pair for pair in others if pair[0] not in cleared]
+            return near, doubtful, [pair for pair in others if pair[0] in cleared]
+
+        def likeliest_first(group: Group) -> Group:
+            return sorted(group, key=lambda pair: -self._progress[pair[0]])
+
+        shortest_first = sorted(self._edits(simple_edits), key=lambda pair: pair[1].growth)
+        simple_near, simple, simple_cleared = split(shortest_first)
+        swaps_near, swaps, swaps_cleared = split(self._edits(substitutions.swaps))
+        yield simple_near + swaps_near + simple
+        yield likeliest_first(swaps)
+        yield simple_cleared
+        kinds = substitutions.other_expressions, substitutions.indexings, substitutions.new_terms
+        near, others, _ = split([pair for kind in kinds for pair in self._edits(kind)])
+        yield near + likeliest_first(others)
+        yield swaps_cleared
+
+    def _edits(self, kind: Callable[..., Iterator[Edit]]) -> Group:
+        """Only a line that runs in every failing run can repair them all."""
         found = []
         for function in self.functions:
             codes = (function.code, *inner_codes(function.code))
-            unused = function.unused_lines({n for code, n in self._visits if code in codes})
+            unused = set[int]()
+            for run in self._failures:
+                unused |= function.unused_lines({n for code, n in run.visits if code in codes})
             edits = kind(function, self._variables(function))
             found += [
                 (Line(function, e.node.lineno), e) for e in edits if e.node.lineno not in unused
@@ -103,7 +130,9 @@ class Locator:
         if code is None:
             return
         with line.function.running(code):
-            if not self._passes_every_trial():
+            passed = self._trials_passed()
+            self._progress[line] = max(self._progress[line], passed)
+            if passed < self.n_trials:
                 return
             repairs = [*self.repairs, Repair(line, edit, Evidence(self._watched).n_held)]
         # A later line can often make up for the fault, but then a quantity stays wrong.
@@ -114,12 +143,12 @@ class Locator:
                 first_by_line.setdefault(repair.line, repair)
         self.repairs = list(first_by_line.values())
 
-    def _passes_every_trial(self) -> bool:
+    def _trials_passed(self) -> int:
+        """How many trials pass before the first that fails."""
         trials = self._trials
-        for at, trial in enumerate(trials):
+        for at, quick in enumerate(trials):
             # Once an edit has passed a trial, a short pause of the machine must not reject it.
-            seconds = self._seconds_for(trial) * (10 if at else 1)
-            if trial.attempt(seconds, is_edited=True).fails:
+            if not quick.passes(self._seconds_for(quick.trial) * (10 if at else 1)):
                 trials.insert(min(at, 1), trials.pop(at))  # it may well catch the next edit too
-                return False
-        return True
+                return at
+        return len(trials)

@@ -17,7 +17,8 @@ from rstutor.debugging.mistakes import Reproduction, mistakes_in, only_name
 from rstutor.debugging.search.functions import Line, inner_codes
 from rstutor.debugging.search.memory import limited_memory
 from rstutor.debugging.search.repairs import MOST_LINES, Locator
-from rstutor.debugging.search.trials import TRIALS, Outcome, Trial, Trials
+from rstutor.debugging.search.trial import Outcome, Trial
+from rstutor.debugging.search.trials import TRIALS, Trials
 from rstutor.engine.functions.procedure import FunctionProcedure
 from rstutor.engine.procedure import Procedure
 from rstutor.trace.errors import RunError
@@ -39,7 +40,9 @@ class Search:
         self.smallest: tuple[Trial, Outcome] | None = None
         self.mistake: str | None = None
         self.locator: Locator | None = None
-        self.is_interrupted = self.has_other_direction = False
+        self.is_interrupted = self.is_out_of_time = self.has_other_direction = False
+        #: On how many runs the named mistake was tested.
+        self.n_reproduced = 0
         #: The smallest failing run with its code recorded, and the audit of it.
         self.log: EventLog | None = None
         self.audit: Audit | None = None
@@ -57,17 +60,18 @@ class Search:
         if self.locator is None:
             return []
         repaired = [repair.line for repair in self.locator.repairs]
-        near = self.locator.near_misses
+        near = [] if self.has_other_direction else self.locator.near_misses
         return repaired or self.crash_lines or (near if len(near) <= MOST_LINES else [])
 
     @property
     def crash_lines(self) -> list[Line]:
-        """The line at which the smallest failing run raises an exception, if it does."""
+        """Where the smallest failing run raises an exception, and then what that line relies on."""
         if not (self.smallest and self.locator and (crash := self.smallest[1].crash)):
             return []
         code, number = crash
         owners = (f for f in self.locator.functions if code in (f.code, *inner_codes(f.code)))
-        return [Line(function, number) for function in owners]
+        crashes = [Line(function, number) for function in owners]
+        return [line for crash in crashes for line in (crash, *crash.inputs())][:MOST_LINES]
 
     def run(self) -> None:
         try:
@@ -87,9 +91,9 @@ class Search:
                 self.outcomes[trial] = outcome = self._attempt(trial)
                 self._keep_if_smaller(trial, outcome)
                 bar.update()
-                if len(self.failing) >= _ENOUGH_FAILURES:
-                    self._untried = list(trials)
-                if time.monotonic() > until or outcome.seconds >= self._seconds:
+                self.is_out_of_time = time.monotonic() > until or outcome.is_too_slow
+                if self.is_out_of_time or len(self.failing) >= _ENOUGH_FAILURES:
+                    self._untried = list(trials) if self.failing else []
                     break
         if not self.outcomes:
             raise ValueError(
@@ -117,7 +121,7 @@ class Search:
 
     def _shrink(self) -> None:
         until = time.monotonic() + self._seconds / 4
-        while self.smallest and self.smallest[1].seconds < self._seconds:
+        while self.smallest and not self.smallest[1].is_too_slow:
             smaller = (t for t in self.trials.smaller(self.smallest[0]) if time.monotonic() < until)
             if not any(self._keep_if_smaller(trial, self._attempt(trial)) for trial in smaller):
                 return
@@ -126,13 +130,9 @@ class Search:
         assert self.smallest is not None
         trial, outcome = self.smallest
         if outcome.seconds < self._seconds / 2:
-            limit = 30 * trial.size[1] + 1000
             try:
                 with quietly():
-                    run = trial.procedure.run(
-                        trial.problem, trial.seed, max_samples=limit, debug=True
-                    )
-                self.log = run.log
+                    self.log = trial.run(debug=True)
             except KeyboardInterrupt:
                 raise
             except (RunError, SystemExit) as error:
@@ -143,22 +143,21 @@ class Search:
 
     def _name(self) -> None:
         """The mistake must reproduce failing runs, and must leave passing runs as they are."""
-        faults = {t: o.fault for t, o in self.outcomes.items() if o.fault}
+        faulty = [trial for trial, outcome in self.outcomes.items() if outcome.fault]
         mistakes = []
-        for trial in list(faults)[:3]:
+        for trial in faulty[:3]:
             assert trial.correct is not None
             mistakes += mistakes_in(trial.correct)
-        for trial in [*list(faults)[:_RUNS_TO_REPRODUCE], *self.passing[:_RUNS_TO_REPRODUCE]]:
+        tested = [*faulty[:_RUNS_TO_REPRODUCE], *self.passing[:_RUNS_TO_REPRODUCE]]
+        for trial in tested:
             log = self.outcomes[trial].log
             assert log is not None
             mistakes = Reproduction(log, trial.reference).that_fit(mistakes)
-        self.mistake = only_name(mistakes)
+        self.mistake, self.n_reproduced = only_name(mistakes), len(tested)
 
     def _locate(self) -> None:
         assert self.smallest is not None
-        if self._passes_in_the_other_direction():
-            self.has_other_direction = True
-            return
+        self.has_other_direction = self._passes_in_the_other_direction()
         # An edit may make a loop endless, so each run gets a few times what a correct one needs.
         finished = [o for o in self.outcomes.values() if o.log and not o.error]
         rates = [o.seconds / (20 + o.log._store.end.total_samples) for o in finished if o.log]
@@ -171,7 +170,8 @@ class Search:
         with progress_bar(0, "edits", self._progress) as bar, quietly():
             self.locator = Locator(failing, self.passing + self._untried, seconds_for)
             with limited_memory():
-                self.locator.search(time.monotonic() + 2 * self._seconds, bar.update)
+                seconds = self._seconds / 4 if self.has_other_direction else 2 * self._seconds
+                self.locator.search(time.monotonic() + seconds, bar.update)
 
     def _passes_in_the_other_direction(self) -> bool:
         """A correct function fails if `rs.procedure` was not told which mean it seeks."""
@@ -184,7 +184,7 @@ class Search:
             other: Procedure = mirrored(**fields_of(trial.procedure))
             return not self._attempt(replace(trial, procedure=other)).fails
 
-        return all(map(passes, self.outcomes))
+        return all(map(passes, [*self.outcomes, *self._untried]))
 
 
 @contextmanager

@@ -1,146 +1,19 @@
-"""The problems on which a procedure is tried, and the trying."""
+"""Choosing the problems on which a procedure is tried, and making a failing one smaller."""
 
-import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from types import CodeType
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from rstutor._frozen import fields_of
-from rstutor.debugging.audit import judge
-from rstutor.debugging.deadline import deadline
-from rstutor.debugging.fault import Fault
-from rstutor.debugging.ocba_rounds import Rounds
 from rstutor.debugging.reference import own_names, translated, with_settings
+from rstutor.debugging.search.trial import Trial
 from rstutor.engine.functions.procedure import FunctionProcedure
-from rstutor.engine.guarantee import declared_guarantee
-from rstutor.engine.procedure import Procedure, check_fit
-from rstutor.engine.recording.user_code import user_line_of
-from rstutor.problems.base import Problem
-from rstutor.problems.bernoulli import BernoulliProblem
-from rstutor.problems.normal import NormalProblem
+from rstutor.engine.procedure import Procedure
 from rstutor.procedures.ocba import OCBA
-from rstutor.procedures.sobel_huyett import SobelHuyett
-from rstutor.trace.errors import RunError
-from rstutor.trace.log import EventLog
 
 TRIALS = 240
-#: A trial on which the correct procedure needs more observations than this is left out.
-_MOST_SAMPLES = 5000
-
-
-class Outcome(NamedTuple):
-    """A run fails if it has a `fault`, or if it did not finish and so has an `error`."""
-
-    log: EventLog | None
-    fault: Fault | None
-    error: str
-    seconds: float
-    #: Where the user's code raised an exception.
-    crash: tuple[CodeType, int] | None = None
-
-    @property
-    def fails(self) -> bool:
-        return bool(self.fault or self.error)
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    procedure: Procedure
-    reference: Procedure
-    means: list[float] = field(default_factory=list)
-    stds: list[float] = field(default_factory=list)
-    maximize: bool = False
-    seed: int = 1
-
-    @cached_property
-    def problem(self) -> Problem:
-        if isinstance(self.reference, SobelHuyett):  # it takes only outputs of 0 or 1
-            ranks = np.argsort(self.means).argsort() + 1
-            return BernoulliProblem(ranks / (len(ranks) + 1), self.maximize)
-        return NormalProblem(self.means, self.stds, self.maximize)
-
-    @cached_property
-    def correct(self) -> EventLog | None:
-        """The reference's own run. None if it cannot take this problem, or needs too long."""
-        try:
-            check_fit(self.procedure, len(self.means))
-            return self.reference.run(self.problem, self.seed, max_samples=_MOST_SAMPLES).log
-        except KeyboardInterrupt:
-            raise
-        except (ValueError, RunError):
-            return None
-
-    @property
-    def size(self) -> tuple[int, int]:
-        assert self.correct is not None
-        return len(self.means), self.correct._store.end.total_samples
-
-    def attempt(self, seconds: float, is_edited: bool = False) -> Outcome:
-        """An edited procedure is only of interest if it is right, so it is given up on sooner."""
-        start, needed = time.monotonic(), self.size[1]
-        limit = int(1.3 * needed) + 20 if is_edited else 30 * needed + 1000
-        try:
-            with deadline(self.procedure, seconds):
-                log = self.procedure.run(self.problem, self.seed, max_samples=limit).log
-        except KeyboardInterrupt:
-            raise
-        except (Exception, SystemExit) as error:
-            message = str(error) if isinstance(error, RunError) else _in_words(error)
-            cause = error.__cause__ if isinstance(error, RunError) else error
-            crash = user_line_of(cause) if isinstance(cause, Exception) else None
-            spent = time.monotonic() - start
-            return Outcome(getattr(error, "log", None), None, message, spent, crash)
-        spent = time.monotonic() - start
-        if is_edited and self._leaves_the_selection_to_us(log):
-            return Outcome(log, None, "It selects no system.", spent)
-        if self._is_plainly_right(log):
-            return Outcome(log, None, "", spent)
-        if is_edited and self._is_far_off(log):
-            return Outcome(log, None, "It samples differently.", spent)
-        return Outcome(log, judge(log, self.reference)[0], "", spent)
-
-    def _leaves_the_selection_to_us(self, log: EventLog) -> bool:
-        """If a function returns a subset, we select its best mean. That is no repair."""
-        guarantee = declared_guarantee(self.reference)
-        wants_subset = hasattr(self.reference, "m") or (guarantee and guarantee.kind == "subset")
-        is_function = isinstance(self.procedure, FunctionProcedure)
-        return is_function and not wants_subset and len(vars(log[-1])["subset"]) > 1
-
-    def _is_plainly_right(self, log: EventLog) -> bool:
-        """A shortcut past the audit, for a function that samples and selects as it should."""
-        assert self.correct is not None
-        if not isinstance(self.procedure, FunctionProcedure) or len(vars(log[-1])["subset"]):
-            return False
-        everyone, ends = np.arange(len(self.means)), (log._store.end, self.correct._store.end)
-        found, right = ((end.selected, end.counts(everyone).tolist()) for end in ends)
-        return found == right
-
-    def _is_far_off(self, log: EventLog) -> bool:
-        """A shortcut past the audit, for a run that no rounding can explain."""
-        assert self.correct is not None
-        if type(self.reference) is OCBA:
-            rounds = Rounds(log, self.reference)
-            return not rounds.has_first_stage or rounds.first_wrong_round() is not None
-        if isinstance(self.reference, OCBA) or hasattr(self.reference, "g"):
-            return False
-        everyone = np.arange(len(self.means))
-        found, right = (each._store.end.counts(everyone) for each in (log, self.correct))
-        return bool((np.abs(found - right) > 1 + 0.01 * right).any())
-
-    def __str__(self) -> str:
-        problem = f"rs.NormalProblem({self.means}, {self.stds}, maximize={self.maximize})"
-        if isinstance(self.problem, BernoulliProblem):
-            chances = self.problem.true_mean(slice(None)).tolist()
-            problem = f"rs.BernoulliProblem({chances}, maximize={self.maximize})"
-        return f"{self.procedure!r} on {problem}, with seed {self.seed}"
-
-
-def _in_words(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}".rstrip(": ")
 
 
 class Trials:
@@ -220,7 +93,8 @@ class Trials:
         settings |= {n: rng.choice(choices[n]).item() for n in choices if n in self._names}
         if "budget" in settings:
             first_stage, increment = k * settings.get("t0", 2), settings.get("increment", 10)
-            settings["budget"] = first_stage + increment * int(rng.integers(1, 6))
+            rounds = rng.choice([1, 2, 3, 4, 5, 1.5, 2.5])  # the last round may be a short one
+            settings["budget"] = first_stage + int(increment * rounds)
         return settings
 
     def _with(self, trial: Trial, settings: dict[str, Any]) -> Trial:

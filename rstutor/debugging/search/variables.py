@@ -11,8 +11,9 @@ import numpy as np
 
 from rstutor._arrays import Floats
 from rstutor._text import listing
+from rstutor.debugging.search.expressions import names_in
 from rstutor.debugging.search.functions import Line, UserFunction, inner_codes
-from rstutor.debugging.search.trials import Trial
+from rstutor.debugging.search.trial import Trial
 from rstutor.engine.procedure import core_of
 from rstutor.engine.recording.summaries import variables_in
 from rstutor.engine.recording.tracer import Call, LineTracer
@@ -68,6 +69,8 @@ def _numbers_in(value: Any, depth: int = 2) -> list[float]:
     if isinstance(value, np.ndarray) and value.dtype.kind == "f":
         some = value.ravel()[:_MOST_NUMBERS]
         return list(some[np.isfinite(some)].tolist())
+    if type(value).__name__ in ("Series", "DataFrame"):
+        return _numbers_in(value.to_numpy(), depth)
     if isinstance(value, dict | list | tuple) and depth:
         items = list(value.values() if isinstance(value, dict) else value)[:20]
         return [number for item in items for number in _numbers_in(item, depth - 1)]
@@ -152,12 +155,14 @@ class Evidence:
     def n_held(self) -> int:
         return sum(map(bool, self.held.values()))
 
-    def sentence(self) -> str:
+    def sentence(self, with_missing: bool) -> str:
         right = [f"{by[0].form} (line {by[0].line})" for by in self.held.values() if by]
         missing = [name for name, places in self.held.items() if not places]
         said = [f"It computes the correct {listing(right)}."] if right else []
-        if missing:
-            said.append(f"No variable holds the correct {' or '.join(missing)}.")
+        if self.held.get("h²") and "η" in missing:  # η is only a step on the way
+            missing.remove("η")
+        if missing and with_missing:
+            said.append(f"We found the correct {' or '.join(missing)} in none of its variables.")
         return " ".join(said)
 
     def cleared(self, function: UserFunction) -> set[int]:
@@ -170,7 +175,7 @@ class Evidence:
         lines = {each.line for each in right if each.code in codes}
         waiting = [node for node in statements if node.lineno in lines]
         while waiting:
-            used = _names(waiting.pop().value)
+            used = names_in(waiting.pop().value)
             for node in statements:
                 sources = [other for other in statements if _targets(other) & _targets(node)]
                 if _targets(node) & used and node.lineno not in lines and len(sources) == 1:
@@ -213,9 +218,5 @@ def _assignments(function: UserFunction) -> list[ast.Assign]:
     return [node for node in ast.walk(function.tree) if isinstance(node, ast.Assign)]
 
 
-def _names(node: ast.AST) -> set[str]:
-    return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
-
-
 def _targets(node: ast.Assign) -> set[str]:
-    return {name for target in node.targets for name in _names(target)}
+    return names_in(*node.targets)

@@ -14,10 +14,10 @@ _LEAST_AHEAD, _MOST_AHEAD = 32, 1024
 
 class Calls:
     """`sign` is −1 if the function seeks the largest mean and the problem the smallest, or the
-    reverse. `outside` is the frame that calls the function.
+    reverse. `outside` is the frame that calls the function; without it, lines are not noted.
     """
 
-    def __init__(self, sim: Simulator, sign: int, outside: FrameType) -> None:
+    def __init__(self, sim: Simulator, sign: int, outside: FrameType | None) -> None:
         #: The system and the value of each observation, in the order of the calls.
         self.systems: list[int] = []
         self.values: list[float] = []
@@ -29,12 +29,16 @@ class Calls:
         self._ahead: dict[int, list[float]] = {}
         self._last_place: list[int] = []
 
+    def start_again(self) -> None:
+        """Forget the calls, but keep the observations that were made ahead."""
+        self.systems, self.values, self._taken = [], [], dict.fromkeys(self._taken, 0)
+
     def simulate(self, i: Any, n: Any = None) -> Any:
         """One observation of system i, or an array of n of them."""
         if type(i) is not int or not 0 <= i < self._sim.n_systems:
             i = self._checked_system(i)
         values = self._observe(i, 1 if n is None else _checked_count(n))
-        if values:
+        if values and self._outside:
             self._note_place(sys._getframe(1))
         self.systems += [i] * len(values)
         self.values += values

@@ -37,7 +37,7 @@ class FunctionProcedure(Procedure):
 
     def stages(self, sim: Simulator) -> Iterator[Event]:
         name = type(self).__name__
-        is_reversed = self._direction is None and self._maximizes != sim.maximize
+        is_reversed = self._is_reversed(sim)
         calls = Calls(sim, -1 if is_reversed else 1, sys._getframe())
         seeks = "largest" if self._maximizes else "smallest"
         goal = f"{name} seeks the {seeks} mean, so it gets each observation with its sign changed."
@@ -48,8 +48,7 @@ class FunctionProcedure(Procedure):
             sim._recorder.count_observations_in(calls.values)
         try:
             with stopped_if_stuck(calls, self._seconds):
-                result = self._function(calls.simulate, sim.n_systems, **self._arguments(sim))
-            returned = systems_returned(result, name, sim.n_systems)
+                returned = self._call(calls.simulate, sim)
         except BaseException as error:
             if calls.values:
                 yield from events(None)
@@ -61,6 +60,13 @@ class FunctionProcedure(Procedure):
                 ) from error
             raise
         yield from events(returned)
+
+    def _is_reversed(self, sim: Simulator) -> bool:
+        return self._direction is None and self._maximizes != sim.maximize
+
+    def _call(self, simulate: Callable[..., Any], sim: Simulator) -> list[int]:
+        result = self._function(simulate, sim.n_systems, **self._arguments(sim))
+        return systems_returned(result, type(self).__name__, sim.n_systems)
 
     def _arguments(self, sim: Simulator) -> dict[str, Any]:
         settings = fields_of(self)

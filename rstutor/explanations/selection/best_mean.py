@@ -7,7 +7,7 @@ from rstutor._text import count, digits_to_tell, num
 from rstutor.explanations import mistakes as known
 from rstutor.explanations.base import Answer, Explanation, Numbers, Row
 from rstutor.explanations.context import Step
-from rstutor.explanations.guarantees import guarantee_in
+from rstutor.explanations.guarantees import aims_at_subset
 from rstutor.explanations.panels import Panels, only
 from rstutor.explanations.plots import Plots, Series
 from rstutor.trace.events import MeansWeighted, Selected
@@ -34,7 +34,7 @@ class BestMean(Explanation):
     def describe(self, step: Step) -> str:
         spent = count(step.statistics.total_samples, "observation")
         e, name = step.event, step.name(step.event.system)
-        if len(e.subset) and _returns_subset(step):
+        if len(e.subset) and aims_at_subset(step.header):
             said = f"The result is a subset, {step.names(np.sort(e.subset))}, after {spent}."
             reason = self._reason(step) if len(e.subset) > 1 else ""
             return f"{said} First among them is system {name}{reason}." if reason else said
@@ -89,12 +89,3 @@ class BestMean(Explanation):
             Series("chosen", chosen, "selected", texts=["selected"] * len(chosen)),
         ]
         return [panels.means(*marks), panels.counts()]
-
-
-def _returns_subset(step: Step) -> bool:
-    """Whether the procedure aims at a subset, and not at one system."""
-    found = guarantee_in(step.header)
-    if found and found.returns_subset:
-        return True
-    size = step.setting("k" if step.reference == "OrdinalOptimization" else "m")
-    return step.reference is not None and isinstance(size, int) and size > 1
