@@ -1,7 +1,7 @@
 """How often check_procedure finds a planted bug and its line, and how often it is wrong.
 
-Name a folder of tests/data/homework. The method was adjusted to "first" and "second", and never to
-"unseen", which is the default. If you adjust it to that one too, write new solutions and bugs.
+Name a folder of tests/data/homework. The method was adjusted to all of them except "unseen", which
+is the default. If you adjust it to that one too, write new solutions and bugs.
 """
 
 import statistics

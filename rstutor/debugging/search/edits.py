@@ -32,7 +32,7 @@ _CONFUSED = (
     ("ceil", "floor", "round"),
     ("var", "std", "mean"),
     ("variance", "pvariance", "stdev", "pstdev"),
-    ("argmin", "argmax"),
+    ("argmin", "argmax", "idxmin", "idxmax"),
     ("min", "max"),
     ("minimum", "maximum"),
     ("any", "all"),
@@ -102,6 +102,8 @@ def _other_operations(node: ast.expr) -> Iterator[str]:
         yield from (ast.unparse(node.left), ast.unparse(node.right))
         yield from (f"{left} {sign} {right}" for sign in _OPERATORS.get(type(node.op), ()))
         yield ast.unparse(ast.BinOp(node.right, node.op, node.left))
+        if isinstance(node.left, ast.List) and len(node.left.elts) == 1:  # rows that are one list
+            yield f"[{ast.unparse(node.left.elts[0])} for _ in range({right})]"
         if isinstance(node.op, ast.BitXor):
             yield ast.unparse(node).replace("^", "**")
         if isinstance(inner := node.left, ast.BinOp):  # the brackets in another place
@@ -117,7 +119,11 @@ def _other_operations(node: ast.expr) -> Iterator[str]:
             )
     elif isinstance(node, ast.Compare) and len(node.ops) == 1:
         left, right = operand(node.left), operand(node.comparators[0])
-        yield from (f"{left} {sign} {right}" for sign in _COMPARISONS.get(type(node.ops[0]), ()))
+        signs = _COMPARISONS.get(type(node.ops[0]), ())
+        yield from (f"{left} {sign} {right}" for sign in signs)
+        if isinstance(x := node.comparators[0], ast.BinOp):  # the rule for the other direction
+            mirrored = (f"{operand(x.left)} {sign} {operand(x.right)}" for sign in "+-")
+            yield from (f"{left} {sign} {other}" for other in mirrored for sign in signs[:1])
     elif isinstance(node, ast.BoolOp):
         other = ast.And() if isinstance(node.op, ast.Or) else ast.Or()
         yield ast.unparse(ast.BoolOp(other, node.values))
@@ -153,6 +159,8 @@ def _other_calls(node: ast.expr, function: UserFunction) -> Iterator[str]:
     if name in ("var", "std"):
         yield call("var", [*arguments, "ddof=1"])
         yield call("std", [*arguments, "ddof=1"])
+    elif any(argument.endswith(("var", "std")) for argument in arguments):
+        yield call(name, [*arguments, "ddof=1"])
     if len(arguments) == 1 and ("min" in name or "max" in name or not owner):
         yield call(name, [*arguments, f"key={arguments[0]}.get"])
     if name in ("mean", "sum", "var", "std", "any", "all", "min", "max") and owner:
@@ -173,7 +181,10 @@ def _other_statements(node: ast.stmt, function: UserFunction) -> Iterator[Edit]:
         yield from (Edit(node, text) for text in _other_calls(node.value, function))
         yield Edit(node, f"{ast.unparse(node.value.args[0])} = {ast.unparse(node)}")
     if isinstance(node, ast.Assign):
-        yield Edit(node, f"{ast.unparse(node.targets[0])} += {ast.unparse(node.value)}")
+        target, value = ast.unparse(node.targets[0]), ast.unparse(node.value)
+        yield Edit(node, f"{target} += {value}")
+        if np := numpy_name(function):
+            yield Edit(node, f"{target} = {np}.append({target}, {value})")
     elif isinstance(node, ast.AugAssign):
         target, value = ast.unparse(node.target), ast.unparse(node.value)
         yield from (Edit(node, f"{target} {sign} {value}") for sign in ("=", "+=", "-="))

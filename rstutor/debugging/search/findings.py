@@ -1,6 +1,7 @@
 """What a search found, in words. Each sentence says how much was tried."""
 
 from rstutor._text import count
+from rstutor.debugging.search.functions import Line
 from rstutor.debugging.search.search import Search
 from rstutor.engine.recording.user_code import file_name
 
@@ -88,18 +89,25 @@ def _on_lines(search: Search) -> list[str]:
         return []
     if not locator.functions:
         return ["We cannot point to a line, because Python has no current source for this code."]
-    lines = [
-        f"Suspect: line {n} of {file_name(f.code)}, in {f.code.co_name}: {f.line(n).strip()}"
-        for f, n in search.lines
+
+    def shown(line: Line) -> str:
+        function, n = line
+        place = f"line {n} of {file_name(function.code)}, in {function.code.co_name}"
+        return f"{place}: {function.line(n).strip()}"
+
+    suspects = [f"Suspect: {shown(line)}" for line in search.suspects]
+    inputs = [
+        f"The slip may also be where one of its variables is set, at {shown(line)}"
+        for line in search.lines[len(suspects) :]
     ]
     # An absent quantity says nothing if a crash came first, or if a repair leaves it absent.
     is_irrelevant = locator.repairs and locator.repairs[0].n_held == locator.evidence.n_held
     quantities = locator.evidence.sentence(with_missing=not (search.crash_lines or is_irrelevant))
-    return [*lines, _evidence_for_lines(search), quantities]
+    return [*suspects, _evidence_for_lines(search), *inputs, quantities]
 
 
 def _evidence_for_lines(search: Search) -> str:
-    locator, lines = search.locator, search.lines
+    locator, lines = search.locator, search.suspects
     assert locator is not None
     if locator.repairs:
         which = "this line" if len(lines) == 1 else "any one of these lines"
@@ -109,8 +117,7 @@ def _evidence_for_lines(search: Search) -> str:
     if not locator.is_complete and not search.is_interrupted:
         said += " There was no time for the others; a larger seconds= allows more."
     if search.crash_lines:
-        inputs = ", and the lines that set its variables" if len(lines) > 1 else ""
-        return f"{said} So this is only the line where it crashes{inputs}."
+        return f"{said} So this is only the line where it crashes."
     if lines:
         return f"{said} The only evidence is a value there that is near the correct one, but wrong."
     if locator.is_complete:

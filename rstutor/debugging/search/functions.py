@@ -61,7 +61,20 @@ class UserFunction:
                 names[node.lineno, type(node.ctx)].add(node.id)
             elif isinstance(node, ast.Subscript) and isinstance(node.value, ast.Name):
                 names[node.lineno, type(node.ctx)].add(node.value.id)
+            elif isinstance(node, ast.FunctionDef) and node is not self.tree:
+                names[node.body[-1].lineno, ast.Store].add(node.name)
+            elif isinstance(node, ast.Attribute) and node.attr in ("append", "extend", "add"):
+                names[node.lineno, ast.Store].add(ast.unparse(node.value).partition("[")[0])
         return names
+
+    @cached_property
+    def unread(self) -> set[str]:
+        """The parameters and variables that nothing uses. Often a term with one was left out."""
+        every = [node for node in ast.walk(self.tree) if isinstance(node, ast.Name)]
+        read = {node.id for node in every if isinstance(node.ctx, ast.Load)}
+        loops = (n for n in ast.walk(self.tree) if isinstance(n, ast.For | ast.comprehension))
+        counters = {ast.unparse(loop.target) for loop in loops}
+        return {*self.code.co_varnames, *self.code.co_cellvars} - read - counters - {"self", "_"}
 
     def unused_lines(self, visited: set[int]) -> set[int]:
         """The lines of the statements that never ran."""
@@ -137,11 +150,11 @@ class Line(NamedTuple):
         pairs = ((self.number, other.number), (other.number, self.number))
         return any(a == b + 1 or names[a, ast.Store] & names[b, ast.Load] for a, b in pairs)
 
-    def inputs(self) -> list["Line"]:
-        """The earlier lines that set a variable that this one uses, the nearest first."""
+    def inputs(self, used: set[str] | None = None) -> list["Line"]:
+        """The earlier lines that set these variables, or any that it uses. The nearest is first."""
         names, first = self.function.names, self.function.tree.lineno
         earlier = range(self.number - 1, first, -1)
-        used = names[self.number, ast.Load]
+        used = names[self.number, ast.Load] if used is None else used
         return [Line(self.function, n) for n in earlier if names[n, ast.Store] & used]
 
 

@@ -1,12 +1,16 @@
 """Locating a faulty line, by finding a small edit of it that makes every trial pass."""
 
+import ast
+import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import filterfalse
 from typing import NamedTuple, TypeAlias
 
 from rstutor.debugging.search import substitutions
 from rstutor.debugging.search.edits import simple_edits
+from rstutor.debugging.search.expressions import indices_in, names_in
 from rstutor.debugging.search.functions import Edit, Line, UserFunction, functions_of, inner_codes
 from rstutor.debugging.search.quick_trial import QuickTrial
 from rstutor.debugging.search.trial import Trial
@@ -14,6 +18,7 @@ from rstutor.debugging.search.variables import Evidence
 
 MOST_LINES = 3
 _WATCHED = 4
+_QUICK_GROUPS = 3
 
 Group: TypeAlias = list[tuple[Line, Edit]]
 
@@ -25,11 +30,27 @@ class Repair(NamedTuple):
     n_held: int
 
 
+def _endings(functions: list[UserFunction]) -> list[Line]:
+    """The last line of each function, which is usually the one that selects."""
+    return [Line(function, function.tree.body[-1].lineno) for function in functions]
+
+
+def _split_by(test: Callable[[tuple[Line, Edit]], bool], group: Group) -> tuple[Group, Group]:
+    return list(filter(test, group)), list(filterfalse(test, group))
+
+
 class Locator:
-    """`seconds_for` gives the time limit for one run of an edited copy."""
+    """`seconds_for` gives the time limit for one run of an edited copy.
+
+    `samples_rightly` says that only the selection is wrong, in every failing trial.
+    """
 
     def __init__(
-        self, failing: list[Trial], passing: list[Trial], seconds_for: Callable[[Trial], float]
+        self,
+        failing: list[Trial],
+        passing: list[Trial],
+        seconds_for: Callable[[Trial], float],
+        samples_rightly: bool,
     ) -> None:
         failing, passing = (sorted(each, key=lambda t: t.size[1]) for each in (failing, passing))
         trials = [*failing, *passing]
@@ -43,6 +64,8 @@ class Locator:
         self.functions = functions_of({code for each in watchers for code, _ in each.visits})
         self.functions.sort(key=lambda f: (f.code.co_filename, f.code.co_firstlineno))
         self.near_misses = self.evidence.near_misses(self.functions)
+        self._cleared = {Line(f, n) for f in self.functions for n in self.evidence.cleared(f)}
+        self._endings = _endings(self.functions) if samples_rightly else []
         self.n_tried = 0
         #: Whether the search ended by itself, and not because of the time limit or Ctrl-C.
         self.is_complete = False
@@ -52,7 +75,10 @@ class Locator:
         self._progress: Counter[Line] = Counter()
 
     def search(self, until: float, on_edit: Callable[[], object]) -> None:
-        """Try ever less likely edits, until some group has given a repair or the time is up."""
+        """Try ever less likely edits, until the time is up or a repair has been found.
+
+        After a repair, the quick groups of edits are still tried on the lines linked to it.
+        """
         for number, group in enumerate(self._groups()):
             for line, edit in group:
                 if time.monotonic() > until:
@@ -61,9 +87,24 @@ class Locator:
                     self.n_tried += 1
                     on_edit()
                     self._try(line, edit)
-            if self.repairs and number > 0:  # another variable nearby may do as well
+            if self.repairs and number + 1 >= _QUICK_GROUPS:
                 break
         self.is_complete = True
+
+    @property
+    def inputs(self) -> list[Line]:
+        """The lines that set the variables which the best repair, or else a near miss, relies on.
+
+        A repair that adds something may only make up for a slip in one of those. That is unlikely
+        if it has restored one of the textbook's quantities.
+        """
+        found = [each for line in self.near_misses for each in line.inputs()]
+        if self.repairs:
+            line, edit, n_held = self.repairs[0]
+            may_make_up = ast.unparse(edit.node) in edit.text and n_held == self.evidence.n_held
+            indices = names_in(*indices_in(line.function))
+            found = line.inputs(names_in(edit.node) - indices) if may_make_up else []
+        return [line for line in found if line not in self._cleared]
 
     def _is_worth_trying(self, line: Line, is_large_group: bool) -> bool:
         if not self.repairs:
@@ -80,7 +121,7 @@ class Locator:
 
     def _groups(self) -> Iterator[Group]:
         """Lines with a nearly correct quantity come first, and those with a correct one last."""
-        cleared = {Line(f, n) for f in self.functions for n in self.evidence.cleared(f)}
+        cleared = self._cleared
 
         def split(group: Group) -> tuple[Group, Group, Group]:
             near = [pair for pair in group if pair[0] in self.near_misses]
@@ -94,13 +135,20 @@ class Locator:
         shortest_first = sorted(self._edits(simple_edits), key=lambda pair: pair[1].growth)
         simple_near, simple, simple_cleared = split(shortest_first)
         swaps_near, swaps, swaps_cleared = split(self._edits(substitutions.swaps))
-        yield simple_near + swaps_near + simple
-        yield likeliest_first(swaps)
-        yield simple_cleared
+        yield simple_near + swaps_near + sorted(simple, key=lambda p: p[0] not in self._endings)
         kinds = substitutions.other_expressions, substitutions.indexings, substitutions.new_terms
         near, others, _ = split([pair for kind in kinds for pair in self._edits(kind)])
+        hinted, others = _split_by(self._is_hinted, others)
+        yield ([] if self.repairs else hinted) + likeliest_first(swaps)
+        yield simple_cleared
         yield near + likeliest_first(others)
         yield swaps_cleared
+
+    def _is_hinted(self, pair: tuple[Line, Edit]) -> bool:
+        """Whether an edit uses an unused variable, or changes a selection that alone is wrong."""
+        line, edit = pair
+        unread = line.function.unread
+        return line in self._endings or bool(unread and unread & set(re.findall(r"\w+", edit.text)))
 
     def _edits(self, kind: Callable[..., Iterator[Edit]]) -> Group:
         """Only a line that runs in every failing run can repair them all."""

@@ -57,6 +57,16 @@ class Search:
 
     @property
     def lines(self) -> list[Line]:
+        """The lines with evidence of their own, and then those that they rely on."""
+        suspects = self.suspects
+        is_crash = suspects and suspects == self.crash_lines
+        inputs = self.locator.inputs if self.locator and suspects else []
+        if is_crash and self.locator and not self.locator.repairs:
+            inputs = suspects[0].inputs()
+        return list(dict.fromkeys([*suspects, *inputs]))[:MOST_LINES]
+
+    @property
+    def suspects(self) -> list[Line]:
         if self.locator is None:
             return []
         repaired = [repair.line for repair in self.locator.repairs]
@@ -65,13 +75,12 @@ class Search:
 
     @property
     def crash_lines(self) -> list[Line]:
-        """Where the smallest failing run raises an exception, and then what that line relies on."""
+        """The line at which the smallest failing run raises an exception, if it does."""
         if not (self.smallest and self.locator and (crash := self.smallest[1].crash)):
             return []
         code, number = crash
         owners = (f for f in self.locator.functions if code in (f.code, *inner_codes(f.code)))
-        crashes = [Line(function, number) for function in owners]
-        return [line for crash in crashes for line in (crash, *crash.inputs())][:MOST_LINES]
+        return [Line(function, number) for function in owners]
 
     def run(self) -> None:
         try:
@@ -168,10 +177,15 @@ class Search:
 
         failing = list(dict.fromkeys([self.smallest[0], *self.failing]))
         with progress_bar(0, "edits", self._progress) as bar, quietly():
-            self.locator = Locator(failing, self.passing + self._untried, seconds_for)
+            passing = self.passing + self._untried
+            self.locator = Locator(failing, passing, seconds_for, self._samples_rightly())
             with limited_memory():
                 seconds = self._seconds / 4 if self.has_other_direction else 2 * self._seconds
                 self.locator.search(time.monotonic() + seconds, bar.update)
+
+    def _samples_rightly(self) -> bool:
+        faults = (self.outcomes[trial].fault for trial in self.failing)
+        return all(fault and fault.found.startswith("selects") for fault in faults)
 
     def _passes_in_the_other_direction(self) -> bool:
         """A correct function fails if `rs.procedure` was not told which mean it seeks."""

@@ -17,7 +17,7 @@ from rstutor.debugging.search.functions import Edit, UserFunction
 
 _WITH_A_TERM = (
     *("{} - {}", "{} / {}", "{} * {}", "{} + {}", "max(0, {} - {})", "max({}, {})"),
-    *("min({}, {})", "{} / ({} - 1)", "{} * ({} - 1)", "{}[:{}]"),
+    *("min({}, {})", "{} / ({} - 1)", "{} * ({} - 1)", "{}[:{}]", "{} ** (1 / ({} - 1))"),
 )
 _WEIGHTED_MEANS = (
     "({m} * {a} + ({n} - {m}) * {b}) / {n}",
@@ -68,10 +68,13 @@ def _halves(node: ast.expr) -> dict[str, str]:
 def other_expressions(function: UserFunction, variables: Variables) -> Iterator[Edit]:
     """An expression from elsewhere in the function, such as a fresh value for a stale one."""
     short, statements = _short_expressions(function), _assignments(function)
-    for node in expressions(function):
+    attributes = {n.attr for n in ast.walk(function.tree) if isinstance(n, ast.Attribute)}
+    for node in expressions(function, with_owners=True):
         text = ast.unparse(node)
         fresh = (each.value for each in statements if ast.unparse(each.targets[0]) == text)
         yield from (Edit(node, ast.unparse(value)) for value in fresh)
+        if isinstance(node, ast.Name) and node.id in attributes:  # x where record.x was meant
+            yield from (Edit(node, f"{owner}.{text}") for owner in ("self", *_arrays(variables)))
         if text in short or isinstance(node, ast.Name) or is_number(node):
             yield from (Edit(node, other) for other in short if other != text)
     for statement in statements:
