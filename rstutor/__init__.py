@@ -82,7 +82,7 @@ from rstutor.trace.log import EventLog
 
 if TYPE_CHECKING:
     from rstutor.views.figure import draw_frame
-    from rstutor.views.page import save_html
+    from rstutor.views.page import save_html, show_html
     from rstutor.widgets.explorer import T0Explorer
     from rstutor.widgets.game import SelectionGame
     from rstutor.widgets.player import Player
@@ -93,6 +93,7 @@ __version__ = "0.1.0"
 _LAZY = {
     "draw_frame": "views.figure",
     "save_html": "views.page",
+    "show_html": "views.page",
     "Player": "widgets.player",
     "SelectionGame": "widgets.game",
     "T0Explorer": "widgets.explorer",
@@ -173,6 +174,7 @@ __all__ = [
     "procedure",
     "rinott_constant",
     "save_html",
+    "show_html",
     "smallest_g",
     "sweep",
     "table1",

@@ -1,4 +1,4 @@
-"""Real JupyterLab in Chromium, for the browser tests and for the docs' pictures."""
+"""Real JupyterLab and Notebook 7 in Chromium, for the browser tests and for the docs' pictures."""
 
 import json
 import os
@@ -39,14 +39,25 @@ def chromium():
         browser.close()
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
 class Lab:
-    """What `rstutor lab` starts, on 127.0.0.1 and with private settings."""
+    """What `rstutor lab` starts, on 127.0.0.1, with private settings. It serves Notebook 7 too."""
 
     def __init__(self, home, disabled=()):
         self.folder, self._token = Path(home) / "work", secrets.token_hex()
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self._port = probe.getsockname()[1]
+        self._port = free_port()
         private = {
             f"JUPYTER_{name}_DIR": str(Path(home) / name) for name in ("CONFIG", "DATA", "RUNTIME")
         }
@@ -63,6 +74,9 @@ class Lab:
         }
         config = Path(private["JUPYTER_CONFIG_DIR"]) / "jupyter_lab_config.json"
         config.write_text(json.dumps({"LabApp": quiet}))
+        config.with_name("jupyter_notebook_config.json").write_text(
+            json.dumps({"JupyterNotebookApp": {"expose_app_in_browser": True}})
+        )
         page_config = Path(private["JUPYTER_CONFIG_DIR"], "labconfig", "page_config.json")
         page_config.parent.mkdir()
         page_config.write_text(json.dumps({"disabledExtensions": dict.fromkeys(disabled, True)}))
@@ -104,11 +118,11 @@ class Lab:
         nbformat.write(notebook, self.folder / name)
         return name
 
-    def open(self, browser, name, viewport=LAPTOP, **options):
+    def open(self, browser, name, viewport=LAPTOP, app="lab", **options):
         page = browser.new_page(viewport=viewport, **options)
         page.set_default_timeout(120_000)
-        workspace = f"lab/workspaces/{secrets.token_hex(4)}"
-        page.goto(f"http://127.0.0.1:{self._port}/{workspace}/tree/{name}?token={self._token}")
+        place = f"lab/workspaces/{secrets.token_hex(4)}/tree" if app == "lab" else "notebooks"
+        page.goto(f"http://127.0.0.1:{self._port}/{place}/{name}?token={self._token}")
         page.wait_for_function(f"{KERNEL}?.connectionStatus === 'connected'")
         page.evaluate(f"{KERNEL}.info")
         return page

@@ -16,6 +16,8 @@ from tutorial_solutions import SILLY, SILLY_FOR, SOLUTIONS
 import rstutor as rs
 from rstutor.cli.lab import tutorials
 from rstutor.course import check_exercise
+from rstutor.course.handouts.installation import install_cell
+from rstutor.course.tutorials import check
 
 pytestmark = pytest.mark.filterwarnings("ignore:Proactor event loop")  # zmq's, on Windows
 NOTEBOOKS = {path.stem: path for path in tutorials()}
@@ -339,20 +341,25 @@ def added_cells(name, notebook):
 
 def silly_cell(check):
     """Prints each silly answer that the exercise accepts. Its key is worked out only once."""
-    variable = re.search(r"lambda: (\w+)", check)[1]
+    variable = re.search(r'", (\w+)', check)[1]
     return f"""
-def check_exercise(attempt, *key, _real=check_exercise, **more):
-    global {variable}, check_exercise
-    check_exercise, kept = _real, {variable}
+import contextlib, io, sys
+from unittest import mock
+from rstutor.course import check_exercise
+
+def with_silly_answers(_, *key, **more):
     for source in {[*SILLY, *SILLY_FOR.get(variable, ())]!r}:
-        {variable} = eval(source)
         with contextlib.redirect_stdout(io.StringIO()) as said:
-            _real(attempt, *key, **more)
+            check_exercise(lambda: eval(source, globals()), *key, **more)
         if "Right" in said.getvalue():
             print(source)
-    {variable} = kept
-import contextlib, io
-{check}"""
+    print(end="" if said.getvalue() else "nothing was checked")
+
+with contextlib.ExitStack() as patches:
+    for _name, _module in list(sys.modules.items()):
+        if _name.startswith("rstutor.course.tutorials.") and hasattr(_module, "check_exercise"):
+            patches.enter_context(mock.patch.object(_module, "check_exercise", with_silly_answers))
+    {check}"""
 
 
 @pytest.fixture(scope="module")
@@ -383,10 +390,14 @@ def test_stored_notebook(name):
     assert notebook.metadata.kernelspec.name == "python3"
     code = [c for c in notebook.cells if c.cell_type == "code"]
     assert not any(c.outputs or c.execution_count for c in code)
-    checks = [c for c in code if "check_exercise(" in c.source]
+    checks = [c for c in code if c.source.startswith("check(")]
     assert [c.id for c in checks] == [f"check-{n + 1}" for n in range(len(SOLUTIONS[name]))]
-    assert all(c.metadata.jupyter.source_hidden for c in checks)
+    assert all(re.fullmatch(r'check\("\d+\.\d"(, \w+)+\)', c.source) for c in checks)
+    assert notebook.cells[0].source == install_cell()
+    # Some editors ignore folding, so no other cell may rely on it.
+    assert not any("jupyter" in c.metadata for c in notebook.cells[1:])
     text = "\n".join(c.source for c in notebook.cells)
+    assert "hint" not in "".join(c.source for c in code)
     assert all(part in text for part in ("**Goals**", "**Predict.**", "rs.Player("))
     assert not re.search(r"\w\._[a-z]", text)
     assert set(re.findall(r"\]\((.+?)\.ipynb\)", text)) <= NOTEBOOKS.keys()
@@ -409,7 +420,7 @@ def test_the_stated_times_are_those_of_the_instructors_guide():
 
 
 def test_the_first_tutorial_opens_with_the_explorer():
-    introduction, picture = nbformat.read(NOTEBOOKS["01-tour"], 4).cells[:2]
+    introduction, picture = nbformat.read(NOTEBOOKS["01-tour"], 4).cells[1:3]
     assert "\n" not in introduction.source  # with more, a laptop's screen cuts the explorer off
     assert len(re.sub(r"<.+?>|\*", "", introduction.source)) < 120
     assert picture.source.endswith("rs.T0Explorer()")
@@ -491,6 +502,14 @@ def test_feedback(attempt, feedback, capsys):
     assert feedback in out
     assert "42" not in out
     assert not err
+
+
+def test_a_check_that_was_edited_says_how_to_write_it():
+    with pytest.raises(TypeError, match=r'check\("4.4", starved, small_t0\)'):
+        check("4.4", 3)
+    for exercise in ("4.9", "12.1", "four"):
+        with pytest.raises(ValueError, match="There is no exercise"):
+            check(exercise, 3)
 
 
 def test_an_answer_in_place_of_a_function_is_refused():

@@ -20,6 +20,8 @@ _REWRITES = {
 }
 _SPACES_IN_A_NAME = re.compile(r"(?:\\operatorname|\\DeclareMathOperator *\{[^{}]*\}) *\{[^{}]*\}")
 
+_BAR = re.compile(r'<mover>((?:(?!<mover>).)*?)<mo stretchy="true">&#x000AF;')
+
 
 class Mathematics:
     """Converts the formulas of one page. A macro applies to every formula after its definition."""
@@ -50,4 +52,6 @@ class Mathematics:
                 stacklevel=1,
             )
             markup = f"<code>{escape(source)}</code>"
+        # WebKit draws nothing for a bar that may stretch, if its font has no wide form of it.
+        markup = _BAR.sub(r'<mover accent="true">\1<mo stretchy="false">&#x000AF;', markup)
         return f'<span class="formula" tabindex="0">{markup}</span>' if is_block else markup

@@ -58,7 +58,6 @@ def chapter_page(title: str, chapters: Sequence[Chapter], at: int) -> str:
         book=title,
         before=chapters[max(0, at - 1) : at],
         after=chapters[at + 1 : at + 2],
-        script=script("book.js"),
     )
 
 
@@ -74,7 +73,7 @@ def _prepare_cells(cells: list[Any], name: str) -> None:
         if not checks:
             continue
         cell.outputs = checks
-        _tag(cell, "remove-input")  # the code contains the answer
+        _tag(cell, "remove-input")  # the code may contain the answer
         exercise = checks[0].data[EXERCISE]
         if _needs_every_digit(exercise):
             warnings.warn(
@@ -124,6 +123,7 @@ def _render(notebook: Any, prose: Prose, **variables: Any) -> str:
     variables |= {
         "generator_tag": GENERATOR_TAG,
         "css": "\n".join(styles),
+        "script": script("book.js"),
         "kinds": exporter.display_data_priority,
         "view": VIEW,
         "exercise": EXERCISE,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from rstutor._console import split_command
 from rstutor._text import Table, count, printable
+from rstutor.cli.lab import add_install_option
 
 if TYPE_CHECKING:
     from rstutor.course.grading.grader import Grader
@@ -59,6 +60,8 @@ def add_to(commands: Any) -> None:
         metavar="FOLDER",
         help="the folder to write to (default: the current folder)",
     )
+
+    add_install_option(new)
 
     check = action("check", _check, "mark a practice sheet, or check that a handout can be graded")
     check.add_argument("file", type=Path, help="the practice sheet or handout, with your answers")
@@ -150,6 +153,7 @@ def _new(options: Namespace) -> int:
     from rstutor.course.authoring.draws import PRACTICE
     from rstutor.course.authoring.sheets import Assignment
     from rstutor.course.handouts.documents import write_handouts, write_nbgrader
+    from rstutor.course.handouts.installation import source_for_students
     from rstutor.course.handouts.secret import find_secret
 
     assignment, students = Assignment(options.assignment), _roster(options).ids
@@ -162,15 +166,19 @@ def _new(options: Namespace) -> int:
             "Say who the handouts are for, with --student ID, --roster FILE or --practice."
         )
     secret = PRACTICE if options.practice else find_secret(options.secret_file, options.secret)
+    given = options.install_from
+    source = "" if given is None else source_for_students(given, options.out)
     written: Iterable[tuple[Path, bool]]
     if options.nbgrader:
         group = students[0] if students else ""
-        written = [write_nbgrader(assignment, group, secret, options.out)]
+        written = [write_nbgrader(assignment, group, secret, options.out, source)]
     else:
         students = students or [PRACTICE]
-        written = write_handouts(assignment, students, secret, options.out, options.format)
+        written = write_handouts(assignment, students, secret, options.out, options.format, source)
     for path, is_new in written:
         print(printable(f"Wrote {path}" if is_new else f"Kept {path}, which already exists"))
+    if source and "://" not in source:
+        print(printable(f"Students must upload {source} beside their handout."))
     return 0
 
 

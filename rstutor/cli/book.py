@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from rstutor._installing import require
 from rstutor._text import count, printable
 from rstutor.cli.lab import tutorials
 
@@ -28,14 +29,11 @@ def add_to(commands: Any) -> None:
 
 
 def _run(options: Namespace) -> int:
-    try:
-        from rstutor.book.site import write_book
-    except ImportError as error:
-        raise ValueError(
-            f"This command needs the package {error.name}. "
-            'In a clone of the rstutor repository, run `pip install ".[book]"`.'
-        ) from None
     built_in = tutorials() if options.tutorials or not options.notebooks else []
+    packages = ["nbconvert", "nbclient", "ipykernel", "latex2mathml"]
+    require("`rstutor book`", *packages, *(["simpy"] if built_in else []))
+    from rstutor.book.site import write_book
+
     size = write_book(built_in, options.notebooks, options.folder, options.title)
     pages = count(len(built_in) + len(options.notebooks), "page")
     print(printable(f"Wrote {pages}, {size / 1e6:.1f} MB. Open {options.folder / 'index.html'}."))

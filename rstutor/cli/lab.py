@@ -1,5 +1,6 @@
 """`rstutor lab`: copy the tutorials to a working folder, and open them in JupyterLab."""
 
+import json
 import os
 import subprocess
 import sys
@@ -8,7 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from rstutor._text import count
+from rstutor._installing import require
+from rstutor._text import count, printable
 
 #: Settings that make JupyterLab save the state of a notebook's widgets with the notebook.
 _DEFAULTS = Path(__file__).with_name("jupyter")
@@ -29,7 +31,17 @@ def add_to(commands: Any) -> None:
         "--no-browser", action="store_true", help="print the address instead of opening a browser"
     )
     parser.add_argument("--port", type=int, help="the port on which JupyterLab listens")
+    add_install_option(parser)
     parser.set_defaults(run=_run)
+
+
+def add_install_option(parser: Any) -> None:
+    parser.add_argument(
+        "--install-from",
+        metavar="SOURCE",
+        help="a wheel file or a git+https:// address, from which the first cell installs rstutor "
+        "where it is missing, as on Colab",
+    )
 
 
 def tutorials() -> list[Path]:
@@ -41,23 +53,42 @@ def tutorials() -> list[Path]:
     raise ValueError("This installation has no tutorials. Install rstutor again.")
 
 
-def _run(options: Namespace) -> int:
-    folder, notebooks = Path(options.folder), tutorials()
+def _copy(notebooks: list[Path], folder: Path, install_from: str | None) -> None:
+    source = ""
+    if install_from is not None:
+        from rstutor.course.handouts.installation import source_for_students
+
+        source = source_for_students(install_from, folder)
     folder.mkdir(parents=True, exist_ok=True)
-    new = [source for source in notebooks if not os.path.lexists(folder / source.name)]
-    for source in new:
-        with (folder / source.name).open("xb") as copy:
-            copy.write(source.read_bytes())
+    new = [notebook for notebook in notebooks if not os.path.lexists(folder / notebook.name)]
+    for notebook in new:
+        with (folder / notebook.name).open("xb") as copy:
+            copy.write(_with_source(notebook, source) if source else notebook.read_bytes())
     message = f"Copied {count(len(new), 'tutorial')} to {folder}."
     if len(new) < len(notebooks):
-        message += f" Kept {len(notebooks) - len(new)} that you already had."
-    print(message, flush=True)
+        message += f" Kept {len(notebooks) - len(new)} that you already had"
+        message += ", without --install-from. Use a new folder for that." if source else "."
+    if source and "://" not in source:
+        message += f" Students must upload {source} beside each notebook."
+    print(printable(message), flush=True)
+
+
+def _with_source(tutorial: Path, source: str) -> bytes:
+    from rstutor.course.handouts.installation import install_cell
+
+    notebook = json.loads(tutorial.read_bytes())
+    (cell,) = (cell for cell in notebook["cells"] if cell["id"] == "install")
+    cell["source"] = install_cell(source).splitlines(keepends=True)
+    return json.dumps(notebook, indent=1, ensure_ascii=False).encode() + b"\n"
+
+
+def _run(options: Namespace) -> int:
+    folder, notebooks = Path(options.folder), tutorials()
+    _copy(notebooks, folder, options.install_from)
     if options.copy_only:
         return 0
     if find_spec("jupyterlab") is None:
-        raise ValueError(
-            "JupyterLab is not installed. Run `pip install jupyterlab simpy`, and try again."
-        )
+        require("Opening the tutorials", "jupyterlab", "simpy")
     command = [
         sys.executable,
         "-m",

@@ -13,6 +13,11 @@ from rstutor._style import Picture
 from rstutor.views.bundle import script, stylesheet
 from rstutor.views.page import Savable
 
+_IF_STILL = (
+    "If this picture stays still, the widget did not load: allow its script if your editor asks, "
+    "or show it with <code>rs.show_html(widget)</code>, which needs no extension."
+)
+
 
 class Screen(anywidget.AnyWidget):  # type: ignore[misc]
     """The part that lives in the browser. It gets scenes, and reports what the learner chose."""
@@ -71,17 +76,23 @@ class Shell(Savable, ipywidgets.VBox):  # type: ignore[misc]
             "application/vnd.jupyter.widget-view+json": view,
         }
 
+    def _display_(self) -> Screen:
+        """marimo asks for this. It can show an anywidget, but not the box around it."""
+        return self._screen
+
     def _ipython_display_(self, **_: Any) -> None:
         """Show the widget, and then the still, which the widget hides once it works.
 
         In one output they would be alternatives, and a viewer that tries the widget and fails,
-        such as a converted page with no network, would show neither.
+        such as a converted page with no network, would show neither. Colab turns on its support for
+        custom widgets only if it sees a call of `display`.
         """
         from IPython.display import display
 
         live = self._repr_mimebundle_()
         png, text = live.pop("image/png"), live["text/plain"]
         html = (
+            f'<p class="{self._screen.still}">{_IF_STILL}</p>'
             f'<img class="{self._screen.still}" alt="{escape(text)}" style="max-width:100%" '
             f'src="data:image/png;base64,{png}">'
         )

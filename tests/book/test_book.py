@@ -9,6 +9,7 @@ from jupyter_lab import LAPTOP
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
+from rstutor.book.mathematics import Mathematics
 from rstutor.cli.lab import tutorials
 from rstutor.cli.main import main
 from rstutor.course import Question
@@ -250,3 +251,8 @@ def test_nothing_is_written_if_a_notebook_fails_or_a_file_is_in_the_way(tmp_path
     assert main(["book", failing]) == 2
     assert (tmp_path / "index.html").read_text() == "Our course"
     assert nbformat.read(Path(failing), 4).cells[1].source == "1 / 0"
+
+
+def test_the_bar_of_a_mean_does_not_stretch_because_webkit_would_lose_it():
+    markup = Mathematics("page")(r"\bar y_i - \bar{Y}_j + \tilde N", is_block=False)
+    assert markup.count('<mover accent="true">') == markup.count('"false">&#x000AF;') == 2

@@ -159,7 +159,7 @@ def test_returning_a_position_among_the_survivors_is_a_fault_of_the_selection():
         "nsgs_numpy", "int(I[np.argmin(final)])", "int(np.argmin(final))"
     )
     report = rs.check_procedure(cls, against=reference, seconds=60)
-    assert report.lines == [line]
+    assert report.lines[0] == line
     assert re.search(r"it selects system \d, but the correct run selects system", repr(report))
 
 

@@ -61,5 +61,5 @@ def test_a_small_workbook_cannot_take_much_memory(change, message):
 
 def test_without_openpyxl(monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ValueError, match="pip install openpyxl"):
+    with pytest.raises(ValueError, match="needs openpyxl. Run .* or save the sheet as CSV"):
         read(b"PK\x03\x04")

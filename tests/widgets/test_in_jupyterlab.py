@@ -1,12 +1,11 @@
 """The widgets in real JupyterLab, as `rstutor lab` starts it, and in what nbconvert makes."""
 
 import json
-import time
 from pathlib import Path
 
 import nbformat
 import pytest
-from jupyter_lab import KERNEL, LAPTOP, Lab, command, evaluate, set_theme
+from jupyter_lab import KERNEL, LAPTOP, Lab, command, evaluate, eventually, set_theme
 from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 from support import HOSTILE
@@ -21,20 +20,13 @@ def lab(browser, tmp_path_factory):
         yield lab
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-
-
 def test_two_views_and_python_stay_in_step_and_a_busy_kernel_holds_nothing_up(browser, lab):
     page = lab.run(browser, lab.write("player.ipynb", PLAYER, "player"), TALL)
     where = page.locator(".rs-where")
     expect(where).to_contain_text(["event 0 of"] * 2)
     assert page.locator(".rs-player").first.bounding_box()["height"] <= 600
     expect(page.locator("img[class^=rs-still]")).to_have_count(2)
-    expect(page.locator("img[class^=rs-still]:visible")).to_have_count(0)
+    expect(page.locator("[class^=rs-still]:visible")).to_have_count(0)
     page.click(".rs-next >> nth=1")
     page.keyboard.press("ArrowRight")
     page.keyboard.press("ArrowDown")  # not JupyterLab's next cell
@@ -66,7 +58,7 @@ def test_two_views_and_python_stay_in_step_and_a_busy_kernel_holds_nothing_up(br
 
 
 def test_the_first_tutorial_shows_every_view_above_the_fold_and_takes_a_new_delta(browser, lab):
-    cells = nbformat.read(Path(__file__).parents[2] / "tutorials" / "01-tour.ipynb", 4).cells[:3]
+    cells = nbformat.read(Path(__file__).parents[2] / "tutorials" / "01-tour.ipynb", 4).cells[:4]
     notebook = nbformat.read(lab.folder / (name := lab.write("tour.ipynb", "")), 4)
     notebook.cells = cells
     nbformat.write(notebook, lab.folder / name)
@@ -85,6 +77,49 @@ def test_the_first_tutorial_shows_every_view_above_the_fold_and_takes_a_new_delt
     page.fill(".rs-delta", "-1")
     page.keyboard.press("Enter")
     expect(page.locator(".rs-failure")).to_contain_text("delta")
+    page.close()
+
+
+@pytest.mark.parametrize("app", ["lab", "notebook"])
+def test_the_widget_takes_its_own_keys_passes_on_the_run_keys_and_loses_no_cell(browser, lab, app):
+    problem = "rs.NormalProblem([0, 1, 2], 1)"
+    cells = [
+        f"import rstutor as rs\nran = []\nrs.Player(rs.KN(delta=0.5).run({problem}, 1))",
+        f"ran.append('game')\nrs.SelectionGame({problem}, budget=9)",
+        f"ran.append('explorer')\nrs.T0Explorer(rs.Rinott(delta=1), {problem})",
+        "pass",
+    ]
+    page = lab.run(browser, lab.write(f"keys-{app}.ipynb", *cells), TALL, app=app)
+    expect(page.locator(".rs-app")).to_have_count(3)
+    notebook = "window.jupyterapp.shell.currentWidget.content"
+
+    def press_stray_keys():
+        for key in ("x", "d", "d", "m", "a", "b", "v", "Delete", "Shift+M", "Control+Shift+Minus"):
+            page.keyboard.press(key)
+        found = page.evaluate(f"{notebook}.model.toJSON().cells")
+        assert [(c["cell_type"], c["source"]) for c in found] == [("code", c) for c in cells]
+
+    page.click(".rs-next")
+    for key in ("ArrowRight", "ArrowRight", "ArrowLeft", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator(".rs-player .rs-where")).to_contain_text("event 3 of")
+    assert page.evaluate(f"{notebook}.activeCellIndex") == 0
+    press_stray_keys()
+    page.click(".rs-player .rs-panel >> nth=0")
+    press_stray_keys()
+    page.locator(".rs-follow input").fill("")
+    page.keyboard.type("xdd")
+    expect(page.locator(".rs-follow input")).to_have_value("xdd")
+
+    for _ in range(9):  # the last click disables the button that has the focus
+        page.click(".rs-game button >> nth=0")
+    press_stray_keys()
+
+    for runs, control in enumerate((".rs-t0", ".rs-new-seed", ".rs-delta"), 2):
+        page.click(control)
+        page.keyboard.press("Shift+Enter")
+        eventually(lambda runs=runs: evaluate(page, "ran.count('explorer')") == str(runs))
+        assert page.evaluate(f"{notebook}.activeCellIndex") == 3
     page.close()
 
 
@@ -143,13 +178,15 @@ def test_a_saved_notebook_reopens_working_and_converts_with_stills(browser, lab)
 
 
 def test_a_server_without_the_extension_shows_the_still_and_the_page_in_a_frame(browser, tmp_path):
-    framed = "from IPython.display import IFrame\nrs.save_html(player, 'run.html')\n"
     with Lab(tmp_path, disabled=["anywidget"]) as lab:
-        cells = PLAYER, framed + "IFrame('run.html', width='100%', height=610)"
-        page = lab.run(browser, lab.write("bare.ipynb", *cells), TALL)
+        page = lab.run(browser, lab.write("bare.ipynb", PLAYER, "rs.show_html(player)"), TALL)
         inside = page.frame_locator(".jp-OutputArea iframe")
         inside.locator(".rs-last").click()
         expect(inside.locator(".rs-sentence")).to_contain_text("We select system 998")
         expect(page.locator(".rs-player")).to_have_count(0)
         expect(page.locator("img[class^=rs-still]")).to_be_visible()
+        expect(page.get_by_text("the widget did not load")).to_be_visible()
+        frame, player = page.locator(".jp-OutputArea iframe"), inside.locator(".rs-player")
+        assert 0 < frame.bounding_box()["height"] - player.bounding_box()["height"] < 30
+        assert not list(lab.folder.glob("*.html"))
         page.close()

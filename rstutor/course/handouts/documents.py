@@ -12,6 +12,7 @@ from rstutor.course.authoring.draws import PRACTICE, sheet_key
 from rstutor.course.authoring.questions import Question
 from rstutor.course.authoring.sheets import Assignment, Sheet, markdown_of
 from rstutor.course.authoring.tasks import Task
+from rstutor.course.handouts.installation import install_cell
 from rstutor.course.handouts.stamps import Stamp
 
 _IMPORT = "import rstutor as rs"
@@ -25,20 +26,28 @@ class _Cell:
 
 
 def write_handouts(
-    assignment: Assignment, students: list[str], secret: str, folder: Path, suffix: str
+    assignment: Assignment,
+    students: list[str],
+    secret: str,
+    folder: Path,
+    suffix: str,
+    source: str = "",
 ) -> Iterator[tuple[Path, bool]]:
-    """Write each student's handout, unless it exists. Yield its path, and whether it is new."""
+    """Write each student's handout, unless it exists. Yield its path, and whether it is new.
+
+    With a `source`, the first cell installs rstutor from there where it is missing.
+    """
     for student in students:
         sheet = assignment.sheet(sheet_key(secret, assignment.name, student))
         if student == students[0]:
             sheet.check_solution()
-        cells = list(_handout(sheet, student, secret))
+        cells = [*_installing(source), *_handout(sheet, student, secret)]
         text = _script(cells) if suffix == "py" else _notebook(cells)
         yield _write_new(folder / portable(f"{student}-{assignment.name}.{suffix}"), text)
 
 
 def write_nbgrader(
-    assignment: Assignment, group: str, secret: str, folder: Path
+    assignment: Assignment, group: str, secret: str, folder: Path, source: str = ""
 ) -> tuple[Path, bool]:
     """Write the source notebook where nbgrader expects it, inside the course's `folder`."""
     # The hidden tests contain the key of the sheet. The prefix keeps this key different from that
@@ -49,7 +58,11 @@ def write_nbgrader(
     cells = [_Cell("markdown", f"{_title(sheet)} {advice}"), _Cell("code", _IMPORT)]
     cells += _body(sheet, lambda part: _graded_cells(sheet, part))
     path = folder / "source" / assignment.name / f"{assignment.name}.ipynb"
-    return _write_new(path, _notebook(cells))
+    return _write_new(path, _notebook([*_installing(source), *cells]))
+
+
+def _installing(source: str) -> list[_Cell]:
+    return [_Cell("code", install_cell(source))] if source else []
 
 
 def _write_new(path: Path, text: str) -> tuple[Path, bool]:

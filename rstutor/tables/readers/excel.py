@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
+from rstutor._installing import require
 from rstutor._text import listing
 from rstutor.tables.options import AmbiguityError, option
 from rstutor.tables.readers.cells import MAX_BYTES, MAX_ROWS, Cell, Row, check_size, is_number
@@ -29,12 +30,9 @@ class _WorkbookError(AmbiguityError):
 
 def read_workbook(data: bytes, sheet: str | None, remarks: list[str]) -> list[Row]:
     """Return the rows of the named sheet, or of the only sheet that holds numbers."""
-    try:
-        from openpyxl import load_workbook
-    except ImportError:
-        raise ValueError(
-            "Reading xlsx needs openpyxl: run `pip install openpyxl`, or save the sheet as CSV."
-        ) from None
+    require("Reading xlsx", "openpyxl", otherwise=", or save the sheet as CSV")
+    from openpyxl import load_workbook
+
     with _parsing():
         unpacked = _unpack(data)
         values = load_workbook(io.BytesIO(unpacked), read_only=True, data_only=True)

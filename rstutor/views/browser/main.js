@@ -4,6 +4,8 @@
 import { element } from "./dom.js";
 import { Explorer } from "./explorer.js";
 import { Game } from "./game.js";
+import { keepingFocus, listenToKeys } from "./keys.js";
+import { offerLargeType, TYPE_CHANGED } from "./large_type.js";
 import { Player } from "./player/player.js";
 import { Tip } from "./tooltip.js";
 import { unpack } from "./unpack.js";
@@ -18,30 +20,21 @@ function isDark(host) {
   return red + green + blue > 3 * 128;
 }
 
-/**
- * Whether the element with the focus needs this key for itself.
- * @param {KeyboardEvent} event
- */
-function isTaken({ target, key, ctrlKey, altKey, metaKey }) {
-  if (ctrlKey || altKey || metaKey) return true;
-  if (!(target instanceof Element)) return false;
-  if (target.matches("select, [type=text], [type=radio]")) return true;
-  if (key === " ") return target.matches("button, [type=checkbox]");
-  return /Up|Down/.test(key) && target.matches(".rs-text, .rs-text *, .rs-code");
-}
+const OLD_BROWSER =
+  "This browser is too old to show the picture. " +
+  "It needs Chrome or Edge 105, Firefox 113, Safari 16.4, or a later version.";
 
 /**
  * @param {{model: Model, el: HTMLElement, keys?: HTMLElement}} widget `keys` hears the keyboard
  * @returns {Promise<() => void>} what takes it down again
  */
 async function render({ model, el, keys }) {
+  if (typeof DecompressionStream === "undefined") {
+    el.append(element("p", "", { role: "alert" }, OLD_BROWSER));
+    return () => {};
+  }
   const { data: content, look } = await unpack(model.get("content"));
-  // The second attribute keeps JupyterLab from taking the keys for its own.
-  const root = element("div", "rs-app", {
-    tabindex: 0,
-    "data-lm-suppress-shortcuts": "true",
-    role: "group",
-  });
+  const root = element("div", "rs-app", { tabindex: 0, role: "group" });
   const failure = element("div", "rs-failure", { role: "alert", hidden: "" });
   const tip = new Tip(root);
   let width = 0;
@@ -58,7 +51,7 @@ async function render({ model, el, keys }) {
   function draw() {
     let message = model.get("error") ?? "";
     try {
-      if (width) app.draw();
+      if (width) keepingFocus(root, () => app.draw());
     } catch (error) {
       message = `The picture could not be drawn: ${error}`;
     }
@@ -67,6 +60,7 @@ async function render({ model, el, keys }) {
   }
   const recolour = () => root.classList.toggle("rs-dark", isDark(el));
   const sizes = new ResizeObserver(([{ contentRect }]) => {
+    root.style.setProperty("--rs-height", `${contentRect.height}px`);
     if (contentRect.width === width) return;
     width = contentRect.width;
     recolour();
@@ -82,17 +76,19 @@ async function render({ model, el, keys }) {
   const scheme = matchMedia("(prefers-color-scheme: dark)");
   scheme.addEventListener("change", recolour);
 
-  (keys ?? root).addEventListener("keydown", (event) => {
+  addEventListener(TYPE_CHANGED, draw);
+
+  const stopListening = listenToKeys(root, keys ?? root, (event) => {
     if (event.key === "Escape") tip.hide();
-    if (isTaken(event) || !app.press(event)) return;
-    event.preventDefault();
-    event.stopPropagation();
+    return app.press(event);
   });
   const events = [...app.traits, "error"].map((trait) => `change:${trait}`);
   for (const event of events) model.on(event, draw);
   return () => {
     for (const event of events) model.off(event, draw);
     scheme.removeEventListener("change", recolour);
+    removeEventListener(TYPE_CHANGED, draw);
+    stopListening();
     sizes.disconnect();
     themes.disconnect();
     app.stop?.();
@@ -121,6 +117,19 @@ export function openPage(el, state, keys) {
     off: (event, listener) => changes.removeEventListener(event, listener),
   };
   return render({ model, el, keys });
+}
+
+/** A page that holds one player, explorer or game, by itself or in a notebook's frame. */
+export function openSavedPage() {
+  const [main, state] = ["main", "#state"].map((name) => document.querySelector(name));
+  if (!(main instanceof HTMLElement)) return;
+  if (location.href !== "about:srcdoc")
+    offerLargeType(document.body.appendChild(element("footer")));
+  else if (frameElement) {
+    const { style } = /** @type {HTMLElement} */ (frameElement);
+    new ResizeObserver(() => (style.height = `${main.offsetHeight + 20}px`)).observe(main);
+  }
+  openPage(main, JSON.parse(state?.textContent ?? ""), document.body);
 }
 
 export default { render };

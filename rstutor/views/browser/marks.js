@@ -1,6 +1,7 @@
 // A layer's marks as SVG. Each system's marks keep their element, and so glide to a new place.
 
 import { setAll, svgElement } from "./dom.js";
+import { labelScale } from "./large_type.js";
 import { plainText } from "./text.js";
 
 /** @typedef {{left: number, top: number, width: number, height: number}} Area in pixels */
@@ -10,7 +11,8 @@ const LETTER = 6.4;
 
 /** @param {string} text East Asian letters and emoji are twice as wide. */
 export function widthOf(text) {
-  return LETTER * [...text].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 2 : 1), 0);
+  const letters = [...text].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 2 : 1), 0);
+  return LETTER * labelScale() * letters;
 }
 
 /** @param {string} name */

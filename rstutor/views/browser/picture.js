@@ -1,6 +1,7 @@
 // A scene as SVG: the panels with their titles, axes and names. `figure.py` is its twin.
 
 import { element, refill, setAll, svgElement } from "./dom.js";
+import { zoomOf } from "./large_type.js";
 import { Marks, outline, paint, widthOf } from "./marks.js";
 import { glossed, plainText } from "./text.js";
 
@@ -61,19 +62,27 @@ class Slot {
     this.upright = false;
     this.svg.addEventListener("pointermove", (event) => onPoint(this.seatAt(event), event));
     this.svg.addEventListener("pointerleave", (event) => onPoint(null, event));
-    this.svg.addEventListener("click", (event) => {
-      const x = event.clientX - this.svg.getBoundingClientRect().left;
-      onClick(this.seatAt(event), event, (x - this.area.left) / this.area.width);
-    });
+    this.svg.addEventListener("click", (event) =>
+      onClick(this.seatAt(event), event, this.placeOf(event).x),
+    );
+  }
+
+  /**
+   * Where the pointer is, as shares of the plot's width and height.
+   * @param {MouseEvent} event
+   */
+  placeOf({ clientX, clientY }) {
+    const { left, top, width, height } = this.area;
+    const [corner, zoom] = [this.svg.getBoundingClientRect(), zoomOf(this.root)];
+    return {
+      x: ((clientX - corner.left) / zoom - left) / width,
+      y: ((clientY - corner.top) / zoom - top) / height,
+    };
   }
 
   /** @param {MouseEvent} event */
   seatAt(event) {
-    const { left, top, width, height } = this.area;
-    const corner = this.svg.getBoundingClientRect();
-    const share = this.upright
-      ? (event.clientX - corner.left - left) / width
-      : (event.clientY - corner.top - top) / height;
+    const share = this.placeOf(event)[this.upright ? "x" : "y"];
     return this.seats && share >= 0 && share < 1 ? Math.floor(share * this.seats) : null;
   }
 

@@ -4,7 +4,8 @@ import { element, refill } from "./dom.js";
 
 /** Python puts a user's own text between these marks. It is shown exactly as typed. */
 const VERBATIM = /\u2068([^\u2069]*)\u2069?/;
-const SUBSCRIPT = /(?<=\p{L})_(best|last|[ijl]{1,2})(?!\p{Ll})/u;
+/** As a literal, it would stop an old Safari before it can say that it is too old. */
+const SUBSCRIPT = String.raw`(?<=\p{L})_(best|last|[ijl]{1,2})(?!\p{Ll})`;
 
 /** @param {string} text */
 export function plainText(text) {
@@ -34,7 +35,9 @@ function finder(symbols) {
 
 /** @param {string} text */
 function subscripted(text) {
-  return text.split(SUBSCRIPT).map((piece, i) => (i % 2 ? element("sub", "", {}, piece) : piece));
+  return text
+    .split(new RegExp(SUBSCRIPT, "u"))
+    .map((piece, i) => (i % 2 ? element("sub", "", {}, piece) : piece));
 }
 
 /**

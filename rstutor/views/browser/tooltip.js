@@ -1,6 +1,7 @@
 // The one tooltip of an app: a symbol's meaning, or a system's numbers.
 
 import { element } from "./dom.js";
+import { zoomOf } from "./large_type.js";
 
 export class Tip {
   /** @param {HTMLElement} root */
@@ -31,7 +32,8 @@ export class Tip {
     const { width, height } = this.box.getBoundingClientRect();
     const left = x + 14 + width < frame.right ? x + 14 : Math.max(frame.left, x - 14 - width);
     const top = y + 14 + height < frame.bottom ? y + 14 : y - 14 - height;
-    this.box.style.translate = `${left - frame.left}px ${top - frame.top}px`;
+    const zoom = zoomOf(this.root);
+    this.box.style.translate = `${(left - frame.left) / zoom}px ${(top - frame.top) / zoom}px`;
   }
 
   hide() {

@@ -1,16 +1,15 @@
 // The player: it lays the parts out, and shows the frame at the model's position.
 
-import { button, checkbox, element, refill, setAll, update } from "../dom.js";
+import { checkbox, element, refill, setAll, update } from "../dom.js";
 import { Library } from "./library.js";
 import { Pane } from "./pane.js";
 import { Quiz } from "./quiz.js";
 import { historyOf, reportOf } from "./report.js";
 import { SourceView } from "./source.js";
+import { CODE, Tabs, THIS_STEP, WHOLE_RUN } from "./tabs.js";
 import { Transport } from "./transport.js";
 import { glossed, say } from "../text.js";
 
-const WHOLE_RUN = "Whole run";
-const CODE = "Code";
 const PICTURE_HEIGHT = 288;
 /** From this width, two things can stand side by side. */
 const WIDE = 700;
@@ -31,7 +30,6 @@ export class Player {
     this.root = root;
     this.model = model;
     this.content = content;
-    this.look = look;
     this.width = width;
     this.library = new Library(content, model);
     this.transport = new Transport(
@@ -84,12 +82,7 @@ export class Player {
       : "";
     say(about, short + (finding ? `\u2068${finding}\u2069` : content.about), content.symbols);
 
-    this.tab = content.source?.opens ? CODE : "This step";
-    if (report && !two && !content.source?.opens) this.tab = "Report";
-    this.quantity = element("select", "rs-quantity", { "aria-label": "What to plot" });
-    const quantities = content.quantities.map(({ name }) => name);
-    this.quantity.append(...["Plot: the systems", ...quantities].map((name) => new Option(name)));
-    this.quantity.addEventListener("change", () => this.draw());
+    this.tabs = new Tabs(content, look, () => this.draw());
     this.source =
       content.source &&
       new SourceView(
@@ -98,34 +91,11 @@ export class Player {
           this.transport.go(position);
           return this.transport.position;
         },
-        new Set(two ? [] : quantities),
-        (name) => {
-          this.quantity.selectedIndex = 1 + quantities.indexOf(name);
-          this.tab = WHOLE_RUN;
-          this.draw();
-        },
+        new Set(two ? [] : this.tabs.quantities),
+        (name) => this.tabs.plot(name),
       );
-    this.bodies = element(
-      "div",
-      "rs-bodies",
-      {},
-      ...this.panes.map((pane) => pane.body),
-      this.quantity,
-    );
-    this.tabs = [
-      "This step",
-      ...(this.source ? [CODE] : []),
-      "All estimates",
-      ...(content.wholeRun.length && !two ? [WHOLE_RUN] : []),
-      "Numbers",
-      "History",
-      ...(report ? ["Report"] : []),
-    ].map((name) =>
-      button("rs-tab", name, "", () => {
-        this.tab = name;
-        this.draw();
-      }),
-    );
+    const bodies = this.panes.map((pane) => pane.body);
+    this.bodies = element("div", "rs-bodies", {}, ...bodies, this.tabs.menu);
     this.follow = element("input", "", { type: "text", size: 10, placeholder: "click or type" });
     this.follow.addEventListener("change", () => this.typed(this.follow.value.trim()));
     this.follow.addEventListener(
@@ -139,7 +109,7 @@ export class Player {
       "div",
       "rs-row rs-tools",
       {},
-      element("span", "rs-tabs", { role: "group", "aria-label": "What to show" }, ...this.tabs),
+      this.tabs.row,
       element("label", "rs-check rs-follow", {}, "Follow", this.follow),
       this.reveal.label,
       this.predict.label,
@@ -163,6 +133,10 @@ export class Player {
     );
   }
 
+  get tab() {
+    return this.tabs.current;
+  }
+
   /** @returns {string} */
   get followed() {
     return this.model.get("system").replace(/^\?.*/s, ""); // a name that Python is looking up
@@ -181,22 +155,6 @@ export class Player {
   /** @param {number} along where the picture of the whole run was clicked, from 0 to 1 */
   jump(along) {
     if (this.tab === WHOLE_RUN) this.transport.go(Math.round(along * (this.content.n - 1)));
-  }
-
-  /**
-   * The picture of the whole run, with a cursor at this position.
-   * @param {number} position
-   * @returns {Scene}
-   */
-  wholeRun(position) {
-    const { full } = this.look;
-    const x = [(full * position) / Math.max(1, this.content.n - 1)];
-    const cursor = { style: "cursor", shape: "segment", label: "", x, y: [0], x2: x, y2: [full] };
-    const chosen = this.content.quantities[this.quantity.selectedIndex - 1];
-    return (chosen?.main ?? this.content.wholeRun).map((placed) => ({
-      ...placed,
-      panel: { ...placed.panel, layers: [...placed.panel.layers, cursor] },
-    }));
   }
 
   /** @param {string} text Python may know a system that has not been on show. */
@@ -229,8 +187,7 @@ export class Player {
     this.predict.input.checked = model.get("predict");
     if (this.shownFollowed !== followed) this.follow.value = library.name(followed);
     this.shownFollowed = followed;
-    for (const tab of this.tabs)
-      setAll(tab, { "aria-pressed": String(tab.textContent === this.tab) });
+    this.tabs.draw();
     const frame = library.frame(position, followed);
     setAll(this.root, { "aria-busy": String(!frame) });
     if (!frame) {
@@ -240,7 +197,6 @@ export class Player {
     if (this.verdict?.position !== position) this.verdict = null;
     this.ask(position);
     this.light(frame.lit);
-    this.quantity.hidden = this.tab !== WHOLE_RUN || !this.content.quantities.length;
     this.bodies.hidden = this.tab === CODE && !this.quiz;
     if (this.source) this.source.root.hidden = !this.bodies.hidden;
     if (this.bodies.hidden) this.source?.draw(position);
@@ -320,8 +276,8 @@ export class Player {
       ? (this.width() - 12 * (this.panes.length - 1)) / this.panes.length
       : this.width();
     /** @type {Scene | null} */
-    let scene = { "This step": frame.main, "All estimates": frame.overview }[tab] ?? null;
-    if (tab === WHOLE_RUN) scene = this.wholeRun(frame.position);
+    let scene = { [THIS_STEP]: frame.main, "All estimates": frame.overview }[tab] ?? null;
+    if (tab === WHOLE_RUN) scene = this.tabs.wholeRun(frame.position);
     if (tab === CODE && quiz) scene = frame.main;
     const { report } = this.content;
     // It gives away nothing that comes later.
@@ -347,9 +303,8 @@ export class Player {
 
   /** @param {number} position an event that a report links to */
   visit(position) {
-    this.tab = "This step";
     this.transport.go(position);
-    this.draw();
+    this.tabs.open(THIS_STEP);
   }
 
   /** @param {KeyboardEvent} event */
