@@ -4,6 +4,7 @@ The names in `__all__` are public. To hand out and grade assignments, use the
 `rstutor assignment` command.
 """
 
+from rstutor.course.authoring.cells import CodeCell, FreeResponse
 from rstutor.course.authoring.draws import Draw
 from rstutor.course.authoring.questions import Question
 from rstutor.course.authoring.tasks import Task
@@ -14,7 +15,9 @@ from rstutor.course.feedback.form_check import check_form
 
 __all__ = [
     "Checker",
+    "CodeCell",
     "Draw",
+    "FreeResponse",
     "Question",
     "Task",
     "check_exercise",

@@ -6,9 +6,12 @@ import json
 import posixpath
 import re
 from functools import cache
+from html import escape
 from importlib.resources import files
+from string import Template
 from typing import Any
 
+from rstutor._text import printable
 from rstutor.views.axes import FULL
 from rstutor.views.layers import Data
 from rstutor.views.styles import GLYPHS, PALETTE, STYLES
@@ -44,6 +47,14 @@ def stylesheet() -> str:
         "".join(f"--rs-{name}:{pair[side]};" for name, pair in PALETTE.items()) for side in (0, 1)
     )
     return f".rs-app{{{light}}}\n.rs-app.rs-dark{{{dark}}}\n{asset('style.css')}"
+
+
+def course_page(title: str, body: str, entry: str) -> str:
+    """A plain page that works offline. `body` is HTML, and `entry` is its script in `course/`."""
+    page = Template(asset("course/page.html"))
+    return page.substitute(
+        title=escape(printable(title)), body=body, script=script(f"course/{entry}")
+    )
 
 
 def pack(data: Data) -> str:

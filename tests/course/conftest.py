@@ -2,6 +2,7 @@ import csv
 import json
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from rstutor.cli.main import main
@@ -25,11 +26,23 @@ class Course:
         assert self.run("new", name, "--student", student, "--format", form, "--out", folder) == 0
         return Path(folder, f"{student}-{Assignment(name).name}.{form}")
 
-    def solved(self, name, student, form="py", before="", after=""):
-        solution = "\n".join(
-            part._scheme().solution for part in self.sheet(name, student).parts.values()
-        )
+    def solved(self, name, student, form="py", before="", after="", without=()):
+        parts = self.sheet(name, student).parts.values()
+        solution = "\n".join(part._scheme().solution for part in parts if part.name not in without)
         return self.add(self.handout(name, student, form), before, solution, after)
+
+    def filled_in(self, name, student, edit=lambda cells: None):
+        """A notebook with each answer in its own cell. `edit` may change the list of cells."""
+        book = nbformat.read(path := self.handout(name, student, "ipynb"), 4)
+        schemes = [part._scheme() for part in self.sheet(name, student).parts.values()]
+        for cell in book.cells:
+            cell.source = next(
+                (s.solution for s in schemes if s.solution and s.starter == cell.source),
+                cell.source,
+            )
+        edit(book.cells)
+        nbformat.write(book, path)
+        return path
 
     def add(self, path, *cells):
         text = path.read_text("utf-8")

@@ -12,6 +12,7 @@ import pytest
 import rstutor as rs
 from rstutor._console import join_command
 from rstutor.course.authoring.sheets import BUILT_IN
+from rstutor.course.handouts.stamps import Stamp
 
 DATA = Path(__file__).with_name("data")
 NAME = "rinott-sizes"
@@ -94,9 +95,9 @@ def test_code_runs_in_a_subprocess_and_is_marked_by_stage(course):
     assert (code, rows["s1"]["score"], rows["s2"]["MyNSGS: Rinott"]) == (0, "10", "0")
     assert "floor in place of ceiling" in course.feedback("s2")
     results = json.loads(Path("out/students/s2/results.json").read_text())
-    assert results["score"] == 5
+    assert results["score"] == 6
     scores = [(test["score"], test["max_score"]) for test in results["tests"]]
-    assert scores == [(1, 1), (4, 4), (0, 4), (0, 1)]
+    assert scores == [(1, 1), (4, 4), (0, 4), (1, 1)]
 
 
 @pytest.mark.slow
@@ -200,12 +201,15 @@ def test_practice_needs_no_secret_and_gives_immediate_feedback(course, monkeypat
     assert "practice: 1/10" in capsys.readouterr().out
 
 
+STAMPS = json.loads((DATA / "version-1-stamps.json").read_text())
+
+
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_saved_handout_still_has_its_numbers(course, name, capsys):
-    saved = json.loads((DATA / "version-1-stamps.json").read_text())[name]
-    book = nbformat.read(course.handout(name, "s1", "ipynb"), 4)
-    nbformat.validate(book)
-    assert saved in book.cells[1].source
+    nbformat.validate(nbformat.read(course.handout(name, "s1", "ipynb"), 4))
+    sheet = course.sheet(name, "s1")
+    *_, first = sheet.assignment.versions(sheet.key)
+    assert str(Stamp.of(first, "s1", course.secret)) == STAMPS[name]
     course.run("list")
     assert f"\n{name} " in capsys.readouterr().out
 
@@ -213,7 +217,7 @@ def test_a_saved_handout_still_has_its_numbers(course, name, capsys):
 @pytest.mark.slow
 def test_saved_submissions_still_get_their_grades(course):
     _, rows = course.grade(NAME, folder=DATA / "version-1")
-    assert outcomes(rows) == {"blank": ("0", "graded"), "floor": ("5", "graded")}
+    assert outcomes(rows) == {"blank": ("0", "graded"), "floor": ("6", "graded")}
     assert "floor in place of ceiling" in course.feedback("floor")
 
 

@@ -13,14 +13,18 @@ from rstutor.course.authoring.sheets import BUILT_IN
 api = pytest.importorskip("nbgrader.api")
 
 #: The scores that remain after `with_mistakes`. All other tests earn full marks.
-REDUCED = {"sizes-test-1": 4, "MyNSGS-test-3": 0, "MyNSGS-test-4": 0, "Suspect-test-1": 0}
+REDUCED = {"sizes-test-1": 4, "MyNSGS-test-3": 0, "Suspect-test-1": 0}
+#: Its parts have the same names as another assignment's, so it cannot share their notebook.
+APART = "explore-t0"
+JOINED = [name for name in BUILT_IN if name != APART]
 
 
 def with_mistakes(code):
     if code.startswith("sizes"):
         return f"{code}\nsizes[sizes.index(max(sizes))] -= 1"
     if "class MyNSGS" in code:
-        return code.replace("np.ceil", "np.floor")
+        warns = "        np.float64(1) / 0, print('hm', file=__import__('sys').stderr)\n"
+        return code.replace("np.ceil", "np.floor").replace("        y, s2", f"{warns}        y, s2")
     return code.replace("W - self.delta", "W")
 
 
@@ -48,7 +52,7 @@ def hand_in(student, edit):
 @pytest.mark.slow
 def test_generate_solve_and_autograde(course):
     books = []
-    for name in BUILT_IN:
+    for name in JOINED:
         assert course.run("new", name, "--nbgrader") == 0
         books.append(nbformat.read(f"source/{name}/{name}.ipynb", 4))
     # Joined into one, the notebooks need one kernel per student instead of seven.
@@ -65,7 +69,7 @@ def test_generate_solve_and_autograde(course):
     )
     shown = "\n".join(cell.source for cell in nbformat.reads(released, 4).cells)
     assert course.secret not in source
-    for name in BUILT_IN:
+    for name in JOINED:
         sheet = course.sheet(name, "nbgrader/")
         assert sheet.key.hex() in source
         assert sheet.key.hex() not in released
@@ -83,5 +87,16 @@ def test_generate_solve_and_autograde(course):
             }
             for student in edits
         }
-    assert sum(full.values()) == 10 * len(BUILT_IN)
+    assert sum(full.values()) == 10 * len(JOINED)
     assert scores == {"model": full, "blank": dict.fromkeys(full, 0), "mistakes": full | REDUCED}
+
+
+@pytest.mark.slow
+def test_a_free_response_is_graded_by_hand_and_its_guide_is_not_released(course):
+    assert course.run("new", APART, "--nbgrader") == 0
+    nbgrader("generate_assignment", APART)
+    released = Path("release", APART, f"{APART}.ipynb").read_text("utf-8")
+    assert "Give one point" in Path("source", APART, f"{APART}.ipynb").read_text("utf-8")
+    assert "Give one point" not in released
+    assert "YOUR ANSWER HERE" in released
+    assert "rs.T0Explorer(" in released

@@ -45,7 +45,7 @@ def MyNSGS(simulate, k, n0, delta, alpha):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("rounding", "scores"), [("ceil", [1, 4, 4, 1]), ("floor", [1, 4, 0, 0])])
+@pytest.mark.parametrize(("rounding", "scores"), [("ceil", [1, 4, 4, 1]), ("floor", [1, 4, 0, 1])])
 def test_a_plain_function_is_marked_like_a_class(sheet, rounding, scores):
     share = re.search(r"error probability ([\d.]+)·α", sheet.parts["MyNSGS"].text)[1]
     code = FUNCTION.replace("SHARE", share).replace("ceil", rounding)
@@ -63,10 +63,10 @@ def test_a_plain_function_is_marked_like_a_class(sheet, rounding, scores):
             [1, 4, 4, 1],
             "Right",
         ),
-        ("sample(everyone, t0)", "sample(everyone, t0 + 1)", [0, 0, 0, 0], "more observations"),
-        ("y[:, None] - y <=", "y - y[:, None] <=", [1, 0, 0, 0], "wrong direction"),
+        ("sample(everyone, t0)", "sample(everyone, t0 + 1)", [0, 0, 0, 1], "more observations"),
+        ("y[:, None] - y <=", "y - y[:, None] <=", [1, 0, 4, 1], "wrong direction"),
         ("(k - 1)), t0 - 1)", "(k - 1)), t0)", [1, 0, 4, 1], "t0 degrees of freedom"),
-        ("np.ceil", "np.floor", [1, 4, 0, 0], "floor in place of ceiling"),
+        ("np.ceil", "np.floor", [1, 4, 0, 1], "floor in place of ceiling"),
         (
             "np.maximum(0, W - self.delta)",
             "W - self.delta + 9 * np.eye(k)",
@@ -74,8 +74,8 @@ def test_a_plain_function_is_marked_like_a_class(sheet, rounding, scores):
             "screens",
         ),
         ("N = np.maximum(t0, ", "N = np.maximum(0, ", [1, 4, 0, 1], "sets N"),
-        ("kept.sum() > 1", "False", [1, 4, 0, 0], "sets N"),
-        ("N - t0)", "N)", [1, 4, 0, 0], "Wrong in 20 of 20"),
+        ("kept.sum() > 1", "False", [1, 4, 0, 1], "sets N"),
+        ("N - t0)", "N)", [1, 4, 0, 1], "Wrong in 20 of 20"),
         ("h = rs.", "h = 1 / 0 * rs.", [1, 4, 0, 0], "ZeroDivisionError"),
         ("self.select(sim, everyone[kept])", "rs.Selected(everyone[kept][0])", [1, 4, 4, 0], "sel"),
         ("yield self.select(sim, everyone[kept])", "", [1, 4, 4, 0], "without selecting"),
@@ -87,9 +87,59 @@ def test_a_fault_costs_its_own_stage(sheet, right, wrong, scores, said):
     assert said in next((m for m in marks if not m.score), marks[0]).comment
 
 
+SLIPS = {
+    "no square root": ("np.sqrt((s2[:, None] + s2) / t0)", "(s2[:, None] + s2) / t0", "Screening"),
+    "Bonferroni": ("alpha) ** (1 / (k - 1))", "alpha / (k - 1))", "Screening"),
+    "k for k − 1": ("(1 / (k - 1))", "(1 / k)", "Screening"),
+    "s for s²": ("h**2 * s2[", "h**2 * np.sqrt(s2)[", "Rinott"),
+    "h not squared": ("h**2 *", "h *", "Rinott"),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("slip", SLIPS)
+def test_the_same_slip_costs_every_student_its_own_stage_and_no_other(course, slip):
+    right, wrong, stage = SLIPS[slip]
+    for n in range(6):
+        marks = marks_of(course.sheet("implement-nsgs", f"s{n}"), right, wrong)
+        assert [mark.name for mark in marks if not mark.score] == [f"MyNSGS: {stage}"], n
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("right", "wrong", "scores"),
+    [
+        ("", "", [1, 4, 4, 1]),
+        ("np.sqrt((s2[:, None] + s2) / n0)", "(s2[:, None] + s2) / n0", [1, 0, 4, 1]),
+        ("h**2 *", "h *", [1, 4, 0, 1]),
+        ("X[i].mean())", "y[i])", [1, 4, 4, 0]),
+        (
+            "min(kept, key=lambda i: X[i].mean())",
+            "np.argmin([X[i].mean() for i in kept])",
+            [1, 4, 4, 0],
+        ),
+    ],
+)
+def test_a_function_with_no_decorator_is_judged_by_what_it_samples(course, right, wrong, scores):
+    for student in ("s1", "s2", "s3"):
+        sheet = course.sheet("implement-nsgs", student)
+        share = re.search(r"error probability ([\d.]+)·α", sheet.parts["MyNSGS"].text)[1]
+        code = FUNCTION.replace("SHARE", share).replace("@rs.procedure", "").replace(right, wrong)
+        assert [mark.score for mark in sheet.mark_here("MyNSGS", define(code, "MyNSGS"))] == scores
+
+
+def test_a_quantile_rounded_to_three_decimals_is_still_right(sheet):
+    assert all(mark.score for mark in marks_of(sheet, "W = t *", "W = round(t, 3) *"))
+
+
+def test_a_stage_that_could_not_be_judged_is_reported(sheet):
+    marks = marks_of(sheet, "sample(everyone, t0)", "sample(everyone, t0 + 1)")
+    assert [bool(mark.doubt) for mark in marks] == [False, True, True, False]
+
+
 def test_a_classmates_solution_does_not_fit(course, sheet):
     theirs = course.sheet("implement-nsgs", "s2").parts["MyNSGS"]._scheme().solution
-    assert sum(m.score for m in sheet.mark_here("MyNSGS", define(theirs, "MyNSGS"))) <= 2
+    assert sum(m.score for m in sheet.mark_here("MyNSGS", define(theirs, "MyNSGS"))) == 2
 
 
 @pytest.mark.parametrize(

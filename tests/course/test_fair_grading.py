@@ -30,7 +30,7 @@ CELLS = {
 def notebook(course, student, *cells, name=NAME):
     """The model solution without its last answer, and then these cells."""
     right = course.sheet(name, student).parts["second_stage"]._answer
-    path = course.solved(name, student, "ipynb", after=f"second_stage, N = None, {right}")
+    path = course.solved(name, student, "ipynb", after=f"N = {right}", without=["second_stage"])
     return course.add(path, *cells)
 
 

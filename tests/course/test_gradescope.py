@@ -17,11 +17,15 @@ NAME = "implement-nsgs"
 
 @pytest.fixture
 def hand_in(course, tmp_path):
+    return autograder(course, tmp_path, NAME)
+
+
+def autograder(course, tmp_path, which):
     """Build the autograder. By default it uses this Python, so that nothing is downloaded."""
     Path("roster.csv").write_text("id,email\ns1,One@example.org\ns2,two@example.org\n")
-    assert course.run("gradescope", NAME, "--roster", "roster.csv") == 0
+    assert course.run("gradescope", which, "--roster", "roster.csv") == 0
     home = tmp_path / "autograder"
-    with zipfile.ZipFile(f"{NAME}-autograder.zip") as archive:
+    with zipfile.ZipFile(f"{Path(which).stem}-autograder.zip") as archive:
         archive.extractall(home / "source")
         assert archive.getinfo("run_autograder").external_attr >> 16 & 0o111
     shutil.copy(home / "source/run_autograder", home)
@@ -72,3 +76,41 @@ def test_every_upload_gets_its_results(course, hand_in):
 
     Path("autograder/source/private/settings.json").unlink()
     assert "the autograder itself failed" in hand_in(good)["output"]
+
+
+PRIVATE = """import sys
+from pathlib import Path
+from rstutor.course import FreeResponse, Question
+
+sys.path.insert(0, str(Path(__file__).parent))
+import private_helper
+
+def build(draw):
+    beside = int((Path(__file__).parent / "data" / f"{draw.whole(1, 2)}.txt").read_text())
+    total = beside + int(open(WHERE).read()) + private_helper.ONE
+    return [Question("total", f"Type {total}.", total), FreeResponse("why", "Why?")]
+"""
+
+
+@pytest.mark.slow
+def test_a_private_assignment_takes_the_files_that_it_reads(course, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    Path("course/data").mkdir(parents=True)
+    files = {"course/data/1.txt": "10", "course/data/2.txt": "20", "here.txt": "300"}
+    for name, text in (files | {"course/private_helper.py": "ONE = 1"}).items():
+        Path(name).write_text(text)
+    Path("course/own.py").write_text(PRIVATE.replace("WHERE", repr(str(tmp_path / "here.txt"))))
+    assert course.run("gradescope", "course/own.py") == 2
+    assert "here.txt by a path that Gradescope does not have" in capsys.readouterr().err
+
+    Path("course/own.py").write_text(PRIVATE.replace("WHERE", "'here.txt'"))
+    handout, hand_in = (
+        course.solved("course/own.py", "s1"),
+        autograder(course, tmp_path, "course/own.py"),
+    )
+    assert "leaves out why" in capsys.readouterr().out
+    shutil.rmtree("course")
+    Path("here.txt").unlink()
+    results = hand_in(handout)
+    assert [(test["score"], test["max_score"]) for test in results["tests"]] == [(1, 1)]
+    assert "why: Your instructor marks this answer" in results["output"]

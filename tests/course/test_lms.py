@@ -6,6 +6,8 @@ Moodle's importziplib.php and importgradeslib.php.
 
 import csv
 import io
+import re
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -87,9 +89,7 @@ def test_canvas_from_download_to_import(course, capsys):
         ["Birch, Bo", "102", "101", "bbirch", "A", "0"],
     ]
     message = capsys.readouterr().out
-    assert all(
-        part in message for part in ("for 2 students", "latest of 2 attempts", "handed in late")
-    )
+    assert all(part in message for part in ("for 2 students", "handed in late"))
     with zipfile.ZipFile("out/canvas-feedback.zip") as archive:
         assert archive.namelist() == list(files)[1:3]
         nbformat.validate(book := nbformat.reads(archive.read(list(files)[1]).decode(), 4))
@@ -179,7 +179,7 @@ def test_a_column_with_a_similar_name_is_filled_only_on_request(course, capsys):
 
 @pytest.mark.slow
 def test_a_blank_or_renamed_attempt_is_flagged_if_another_would_earn_more(course):
-    mistake = b"\nat_least_one = 0.001"
+    mistake = b"at_least_one = 0.001"
     files = {}
     for student, names in {
         "again": ("again-ordinal-odds.py", "again-ordinal-odds (1).py"),
@@ -187,8 +187,8 @@ def test_a_blank_or_renamed_attempt_is_flagged_if_another_would_earn_more(course
         "two": ("two_7_11_answers.py", "two_7_12_handout.py"),
         "worse": ("worse-ordinal-odds.py", "worse-ordinal-odds (1).py"),
     }.items():
-        right = work(course, student, form="py")
-        other = work(course, student, False, "py") if student == "again" else right + mistake
+        right, blank = work(course, student, form="py"), work(course, student, False, "py")
+        other = blank if student == "again" else re.sub(rb"at_least_one = 0\.\d+", mistake, right)
         files |= dict(zip(names, (right, other)))
     rows = graded(course, files, "id\nagain\ncopy\ntwo\nworse\n")[1]
     assert [rows[student][1] for student in ("again", "copy", "two")] == ["needs review"] * 3
@@ -216,6 +216,96 @@ def test_with_no_roster_one_handout_from_two_people_is_flagged(course):
     text = work(course, "s1")
     files = {"ashzoe_1_5001_work.ipynb": text, "birchbo_2_5002_work.ipynb": text}
     assert graded(course, files) == (1, {"s1": ("", "shared handout")})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("numbers", [(5001, 5002), (5002, 5001)])
+def test_a_draft_that_was_uploaded_with_the_final_copy_costs_nothing(course, numbers):
+    final = work(course, "101", form="py")
+    draft = re.sub(rb"(?m)^(smallest_g|at_least_two) = \d.*$", b"", final)
+    names = (f"ashzoe_101_{number}_{name}.py" for number, name in zip(numbers, ("final", "draft")))
+    assert graded(course, dict(zip(names, (final, draft))), CANVAS)[1]["101"] == (
+        "10",
+        "needs review",
+    )
+    assert "draft.py (3/10)" in course.feedback("101")
+
+
+@pytest.mark.slow
+def test_anonymous_names_keep_their_late_note_and_their_feedback(course):
+    files = {
+        "LATE_anon_Qq9kk_72_work.ipynb": work(course, "101"),
+        "anon_10234_73_work.ipynb": work(course, "102"),
+    }
+    rows = graded(course, files, CANVAS)[1]
+    assert rows["101"] == rows["102"] == ("10", "graded")
+    assert ["late" in course.feedback(student) for student in ("101", "102")] == [True, False]
+    with zipfile.ZipFile("out/canvas-feedback.zip") as archive:
+        assert archive.namelist() == list(files)
+
+
+@pytest.mark.slow
+def test_an_excused_student_stays_excused(course, capsys):
+    files = {f"x_{n}_500{n}_work.ipynb": work(course, str(n)) for n in (101, 102)}
+    graded(course, files, CANVAS.replace("71.00,,", "71.00,EX,"))
+    assert [row[1] for row in table("out/canvas-grades.csv")[2:]] == ["102"]
+    assert "leaves out 101, whom Canvas lists as excused" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_moodle_keeps_the_instructors_comment_and_an_old_worksheet_is_noticed(course, capsys):
+    files = {"Zoë Ash_71_assignsubmission_file/work.ipynb": work(course, "zash@example.org")}
+    roster = MOODLE.replace("Submitted,,100.00,Yes,-,-,", 'No submission,,100.00,Yes,-,-,"{}"', 1)
+    graded(course, files, roster.format("<p>See me &amp; bring n < 5.</p>"))
+    comment = table("out/moodle-grades.csv")[1][-1]
+    assert comment.startswith("See me &amp; bring n &lt; 5.<br><br>[Feedback from rstutor]")
+    assert "older than some submissions" in capsys.readouterr().out
+    shutil.rmtree("out")
+    graded(course, files, roster.format(comment))
+    assert table("out/moodle-grades.csv")[1][-1] == comment
+
+
+@pytest.mark.parametrize(
+    ("first", "word"),
+    [("ID", "Teilnehmer/in"), ("Identifiant", "Participante "), ("IDです", "参加者 ")],
+)
+def test_a_worksheet_in_another_language_is_refused_with_that_reason(course, capsys, first, word):
+    text = MOODLE.replace("Identifier", first).replace("Participant ", word)
+    Path("roster.csv").write_text(text.replace("Email address", "Courriel"), "utf-8")
+    assert course.run("new", NAME, "--roster", "roster.csv") == 2
+    assert "must also be in English when you upload" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("has_group_column", [True, False])
+def test_a_groups_number_is_not_taken_for_a_participants(course, has_group_column):
+    roster = MOODLE + '"Participant 73","Cy Cedar",cy@example.org,Submitted,,100.00,Yes,-,-,\n'
+    if has_group_column:
+        groups = iter(["Group", "Blue", "Team_Red", "Team_Red"])
+        roster = re.sub(r"\n", lambda _: f",{next(groups)}\n", roster)
+    files = {
+        f"Team Red_71_assignsubmission_file/{student}.ipynb": work(course, f"{student}@example.org")
+        for student in ("bbirch", "cy")
+    }
+    assert list(graded(course, files, roster)[1].values()) == [
+        ("0", "missing"),
+        ("10", "graded"),
+        ("10", "graded"),
+    ]
+    assert [row[0][-2:] for row in table("out/moodle-grades.csv")[1:]] == ["72", "73"]
+    assert not Path("out/moodle-feedback.zip").exists()
+
+
+def test_moodles_zip_of_handouts_has_a_folder_that_moodle_reads_for_each_student(course):
+    Path("roster.csv").write_text(MOODLE.replace("Bo Birch", "Bo_9_/Birch"), "utf-8")
+    assert course.run("new", NAME, "--roster", "roster.csv", "--deliver", "moodle") == 0
+    with zipfile.ZipFile(f"{NAME}-moodle.zip") as archive:
+        for name, number, student in zip(
+            archive.namelist(), ("71", "72"), ("zash", "bbirch"), strict=True
+        ):
+            folder, _ = name.split("/")
+            assert folder.split("_", 4)[1:4] == [number, "assignsubmission", "file"]
+            assert archive.read(name) == work(course, f"{student}@example.org", False)
 
 
 NAMED = Roster(["id", "name"], {"1": ["1", "Zoë Ash"], "2": ["2", "Bo Birch"]})

@@ -96,6 +96,7 @@ def build(draw: Draw) -> list[str | Question | Task]:
         case=case,
         points=8,
         runs=20,
+        close_calls=True,
     )
     text = 'Which method contained the bug: `"stages"`, `"screen"`, `"sizes"` or `"select"`?'
     methods = ["stages", "screen", "sizes", "select"]

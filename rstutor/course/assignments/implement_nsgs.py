@@ -101,5 +101,6 @@ def build(draw: Draw) -> list[Task]:
         case=case,
         points={"First stage": 1, "Screening": 4, "Rinott": 4, "Selection": 1},
         runs=20,
+        close_calls=True,
     )
     return [task]

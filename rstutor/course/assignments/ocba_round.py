@@ -5,6 +5,7 @@ import numpy as np
 import rstutor as rs
 from rstutor.course import Draw, Question, table, work_out
 from rstutor.explanations.mistakes import DIRECTION, NOT_SQUARED, SQUARED
+from rstutor.formulas.apportionment import apportion
 
 
 def build(draw: Draw) -> list[str | Question]:
@@ -37,6 +38,7 @@ def build(draw: Draw) -> list[str | Question]:
         tolerance=0.003,
         mistakes=worked.mistakes(lambda event: event.shares),
     )
+    best = int(np.argmax(means) if maximize else np.argmin(means))
     extras = Question(
         "extras",
         f"""
@@ -53,6 +55,9 @@ def build(draw: Draw) -> list[str | Question]:
             *worked.mistakes(lambda event: event.counts),
             ("the targets instead of the additional observations", worked.event.counts + t0),
         ],
+        follows=lambda shares: apportion(
+            np.array(shares) / sum(shares), np.full(4, t0), total, best
+        ),
     )
     draw.require(all(q.separates(DIRECTION, SQUARED, NOT_SQUARED) for q in (shares, extras)))
     better = "larger" if maximize else "smaller"

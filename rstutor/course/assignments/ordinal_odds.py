@@ -5,6 +5,9 @@ import math
 import rstutor as rs
 from rstutor.course import Draw, Question
 
+COMPLEMENT = "the probability of fewer, not subtracted from 1"
+EXACTLY = "the probability of exactly that number"
+
 
 def build(draw: Draw) -> list[str | Question]:
     n, g = 100 * draw.whole(8, 40), draw.whole(20, 70)
@@ -22,8 +25,8 @@ def build(draw: Draw) -> list[str | Question]:
             probability=True,
             tolerance=0.002,
             mistakes={
-                "the probability of none, not subtracted from 1": 1 - one,
-                "the probability of exactly one": one - two,
+                COMPLEMENT: 1 - one,
+                EXACTLY: one - two,
                 "the expected number of good systems, which is not a probability": g * s / n,
                 "a percentage instead of a probability": 100 * one,
             },
@@ -37,11 +40,12 @@ def build(draw: Draw) -> list[str | Question]:
             probability=True,
             tolerance=0.002,
             mistakes={
-                "the probability of fewer than two, not subtracted from 1": 1 - two,
-                "the probability of exactly two": two - three,
+                COMPLEMENT: 1 - two,
+                EXACTLY: two - three,
                 "the probability of more than two": three,
                 "the square of the probability of at least one": one**2,
             },
+            follows=lambda at_least_one: at_least_one - (one - two),
         ),
         Question(
             "smallest_g",

@@ -1,5 +1,6 @@
 """Rinott's sample sizes, by hand."""
 
+from math import ceil
 from statistics import mean, pvariance, variance
 
 import rstutor as rs
@@ -45,6 +46,9 @@ def build(draw: Draw) -> list[str | Question]:
             *worked.mistakes(lambda event: event.sizes),
             ("the second-stage sample size N_i − t0 instead of N_i", right - t0),
         ],
+        follows=lambda variances: [
+            max(t0, ceil((h(1 - alpha, t0) / delta) ** 2 * variance)) for variance in variances
+        ],
     )
     more = Question(
         "second_stage",
@@ -54,6 +58,7 @@ def build(draw: Draw) -> list[str | Question]:
             *worked.mistakes(lambda event: sum(event.sizes - t0)),
             ("counting the first stage again", sum(right)),
         ],
+        follows=lambda sizes: sum(sizes) - 3 * t0,
     )
     common = (known.FLOOR, known.NOT_SQUARED, known.SQUARED, known.OVER_N, known.HALVED)
     draw.require(variances.separates() and sizes.separates(*common, known.WRONG_NU))

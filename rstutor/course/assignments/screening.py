@@ -41,6 +41,14 @@ def build(draw: Draw) -> list[str | Question]:
         tolerance=0.015,
         mistakes=worked.mistakes(allowance_of_worst),
     )
+
+    def survivors_given(allowance: float) -> set[str]:
+        """With the value of t that this allowance implies."""
+        errors = np.sqrt(np.add.outer(variances, variances) / t0)
+        W = (allowance + delta) / errors[worst, best] * errors
+        is_kept = (np.subtract.outer(means, means) <= np.maximum(0, W - delta)).all(axis=1)
+        return {name for name, kept in zip(NAMES, is_kept) if kept}
+
     survivors = Question(
         "survivors",
         "Which systems survive the screening?",
@@ -48,6 +56,7 @@ def build(draw: Draw) -> list[str | Question]:
         points=6,
         labels=NAMES,
         mistakes=worked.mistakes(lambda e: set(NAMES) - {NAMES[i] for i in e.systems}),
+        follows=survivors_given,
     )
     draw.require(allowance.separates(known.NO_DELTA, known.NOT_HALVED, known.WRONG_NU))
     draw.require(survivors.separates(known.DIRECTION, known.NO_DELTA))

@@ -1,4 +1,4 @@
-"""What questions and tasks have in common. Both are called the *parts* of a sheet."""
+"""What questions, tasks and free responses have in common. They are the *parts* of a sheet."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,6 +19,14 @@ class Mark:
     is_unreadable: bool = False
     #: The answer is wrong as written, but would be right if it were read as a percentage.
     is_ambiguous: bool = False
+    #: The instructor has still to mark it, so its score of 0 means nothing.
+    is_unmarked: bool = False
+    #: A sentence that says why the score may be too low or too high.
+    doubt: str = ""
+
+    @property
+    def has_lost_points(self) -> bool:
+        return self.score < self.points and not self.is_unmarked
 
 
 class Scheme(NamedTuple):
@@ -41,7 +49,11 @@ class Scheme(NamedTuple):
 
 
 class Part:
-    """The base class of `Question` and `Task`."""
+    """The base class of `Question`, `Task` and `FreeResponse`."""
+
+    name: str
+    text: str
+    points: float
 
     def _scheme(self) -> Scheme:
         raise NotImplementedError

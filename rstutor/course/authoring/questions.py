@@ -1,8 +1,9 @@
 """Questions whose answer is a number, a word, a list or a set."""
 
+import inspect
 import keyword
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import combinations
 from numbers import Real
 from typing import Any, NamedTuple
@@ -65,6 +66,10 @@ class Question(Part):
     probability : bool, default False
         Whether the answer is a probability. A student who writes 79 is then told that this was
         understood as the number 79, and not as 79%.
+    follows : callable, optional
+        How this answer follows from earlier ones, as in ``lambda sizes: sum(sizes)``. Each
+        parameter has the name of an earlier question. A student who made a slip there, and then
+        goes on correctly, earns the points here.
 
     Examples
     --------
@@ -87,12 +92,13 @@ class Question(Part):
         mistakes: Mapping[str, Any] | Iterable[tuple[str, Any]] = (),
         labels: Sequence[str] = (),
         probability: bool = False,
+        follows: Callable[..., Any] | None = None,
     ) -> None:
         self.name, self.text = check_name(name), text
         self.points = check.positive("points", points)
         self._tolerance = check.non_negative("tolerance", tolerance)
         self._relative = check.non_negative("relative", relative)
-        self._is_set, self._answer = isinstance(answer, set | frozenset), _as_plain(answer)
+        self._is_set, self._answer = isinstance(answer, set | frozenset), as_plain(answer)
         self._is_list = isinstance(self._answer, list) and not self._is_set
         entries = self._answer if isinstance(self._answer, list) else [self._answer]
         if not (entries or self._is_set) or not all(isinstance(e, Real | str) for e in entries):
@@ -101,10 +107,12 @@ class Question(Part):
                 "or a list or set of them."
             )
         pairs = mistakes.items() if isinstance(mistakes, Mapping) else mistakes
-        self._mistakes = [(mistake, _as_plain(value)) for mistake, value in pairs]
+        self._mistakes = [(mistake, as_plain(value)) for mistake, value in pairs]
         if self._is_set:
             self._mistakes = [(mistake, _as_members(value)) for mistake, value in self._mistakes]
         self._form = self._form_of(entries, [str(label) for label in labels], probability)
+        self._follows = follows
+        self._follows_from = list(inspect.signature(follows).parameters) if follows else []
 
     def separates(self, *mistakes: str) -> bool:
         """Check that known mistakes can be told apart from the right answer and from each other.
@@ -125,6 +133,13 @@ class Question(Part):
         values = [value for name, value in self._mistakes if name in mistakes or not mistakes]
         pairs = combinations([self._answer, *values], 2)
         return not any(all(self._agreement(a, b, slack=2)) for a, b in pairs)
+
+    @property
+    def _needs_every_digit(self) -> bool:
+        """Whether it has no tolerance, although a student would round its answer."""
+        numbers = [entry for entry in self._entries(self._answer) if isinstance(entry, float)]
+        has_decimals = any(not self._is_close(round(x, 1), x, slack=1) for x in numbers)
+        return has_decimals and not (self._tolerance or self._relative)
 
     def _form_of(self, entries: list[Any], labels: list[str], probability: bool) -> Form:
         kind = self._kind_of(entries, labels)
@@ -166,8 +181,11 @@ class Question(Part):
             mark=lambda answer, cases, results: [self._mark(answer)],
         )
 
-    def _mark(self, given: Any) -> Mark:
-        """Mark an answer. The comment omits the right answer, so that the student can try again."""
+    def _mark(self, given: Any, accepted: Sequence[tuple[str, Any]] = ()) -> Mark:
+        """Mark an answer. The comment omits the right answer, so that the student can try again.
+
+        `accepted` has other answers that earn the points, each with the reason why.
+        """
         if given is None:
             comment = f"There is no answer. Set {self.name} to {self._form}."
             return Mark(self.name, 0, self.points, comment, is_blank=True)
@@ -182,6 +200,17 @@ class Question(Part):
             understood = f"{format_answer(given)} was understood as {as_read}."
         if all(right):
             return Mark(self.name, self.points, self.points, f"Right. {understood}".strip())
+
+        carried = ""
+        for why, other in accepted:
+            also_right = [a or b for a, b in zip(right, self._agreement(value, other))]
+            if self._is_comparable(other) and sum(also_right) > sum(right):
+                right, carried = also_right, why
+        if all(right):
+            comment = f"{understood} {as_read} is not the right answer. {carried}, so it loses "
+            return Mark(self.name, self.points, self.points, f"{comment}no more points.".strip())
+        if carried:
+            understood = f"{understood} {carried} in part, and that part is accepted.".strip()
 
         verdict = f"{as_read} is wrong."
         if self._is_list:
@@ -284,7 +313,7 @@ def _is_rounded(given: Any, expected: Any) -> bool:
     return is_decimal and any(given == round(expected, places) for places in range(1, 9))
 
 
-def _as_plain(value: Any) -> Any:
+def as_plain(value: Any) -> Any:
     """Convert an instructor's value to plain data. A set or a pandas series becomes a list."""
     data = as_data(value.tolist() if hasattr(value, "tolist") else value)
     return data[SET] if isinstance(data, dict) and SET in data else data

@@ -1,28 +1,33 @@
 """Assignments and sheets.
 
 An *assignment* is a Python file that defines a function `build(draw)`. A *sheet* is the version
-that this function builds for one student, including the right answers.
+that this function builds for one student, including the right answers. If the file has been revised
+since some handouts were made, its list `EARLIER_BUILDS` has the functions that made those.
 """
 
 import re
 import runpy
 import traceback
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from inspect import cleandoc
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from rstutor._files import PathLike
 from rstutor._text import listing
+from rstutor.course.authoring.cells import CodeCell, FreeResponse
 from rstutor.course.authoring.draws import Draw, Redraw, derive
+from rstutor.course.authoring.follow_through import mark_questions
 from rstutor.course.authoring.old_imports import allow_old_imports
-from rstutor.course.authoring.parts import Mark
+from rstutor.course.authoring.parts import Mark, Part
 from rstutor.course.authoring.questions import Question
+from rstutor.course.authoring.stage_marks import Case
 from rstutor.course.authoring.student_runs import SOLUTIONS
-from rstutor.course.authoring.tasks import Case, Task
+from rstutor.course.authoring.tasks import Task
 from rstutor.course.authoring.values import as_data
 
 #: The assignments that come with rstutor, in teaching order.
@@ -31,11 +36,14 @@ BUILT_IN = (
     "ocba-round",
     "screening",
     "rinott-sizes",
+    "explore-t0",
     "choose-t0",
     "implement-nsgs",
     "find-the-bug",
 )
 _MAX_DRAWS = 5000
+
+Item: TypeAlias = str | CodeCell | Part
 
 
 class Assignment:
@@ -59,18 +67,32 @@ class Assignment:
             namespace = runpy.run_path(str(self.path))
         if not callable(namespace.get("build")):
             raise ValueError(f"{which} is not an assignment. It must define build(draw).")
-        self._build = namespace["build"]
+        self._builds = [*namespace.get("EARLIER_BUILDS", ()), namespace["build"]]
         docstring = namespace.get("__doc__") or self.name
         #: The title also identifies the assignment's column in the gradebook of an LMS.
         self.title = docstring.strip().split("\n")[0].rstrip(".")
 
     def sheet(self, key: bytes) -> "Sheet":
-        """Build the sheet for this key, drawing again whenever a `draw.require` fails."""
+        """The sheet that a new handout gets."""
+        return self._built(self._builds[-1], key)
+
+    def versions(self, key: bytes) -> Iterator["Sheet"]:
+        """Every sheet that was ever handed out for this key, the latest first."""
+        return (self._built(build, key) for build in reversed(self._builds))
+
+    def version(self, key: bytes, fingerprint: str) -> "Sheet":
+        """The sheet that has this fingerprint, or otherwise the latest."""
+        sheets = self.versions(key) if fingerprint else ()
+        found = (sheet for sheet in sheets if sheet.fingerprint == fingerprint)
+        return next(found, None) or self.sheet(key)
+
+    def _built(self, build: Callable[[Draw], Any], key: bytes) -> "Sheet":
+        """Draw again whenever a `draw.require` fails."""
         draw = Draw(derive(key, "numbers"))
         with self.locating_errors():
             for _ in range(_MAX_DRAWS):
                 try:
-                    return Sheet(self, key, _check_items(self._build(draw)))
+                    return Sheet(self, key, _check_items(build(draw)))
                 except Redraw:
                     continue
             raise ValueError(
@@ -92,10 +114,20 @@ class Assignment:
             ) from error
 
 
-def _check_items(items: Any) -> list[str | Question | Task]:
-    if not isinstance(items, list) or not all(isinstance(i, str | Question | Task) for i in items):
-        raise TypeError("build(draw) must return a list of strings, Questions and Tasks")
-    names = [item.name for item in items if not isinstance(item, str)]
+def _check_items(items: Any) -> list[Item]:
+    if not isinstance(items, list) or not all(isinstance(item, Item) for item in items):
+        raise TypeError(
+            "build(draw) must return a list of strings, Questions, Tasks, FreeResponses and "
+            "CodeCells"
+        )
+    names = [item.name for item in items if isinstance(item, Part)]
+    earlier: set[str] = set()
+    for question in (item for item in items if isinstance(item, Question)):
+        if unknown := [name for name in question._follows_from if name not in earlier]:
+            raise ValueError(
+                f"{question.name} follows from {listing(unknown)}, which is not an earlier Question"
+            )
+        earlier.add(question.name)
     if not names or len(set(names)) < len(names):
         raise ValueError(
             "build(draw) must return at least one Question or Task, and each needs a different "
@@ -104,7 +136,9 @@ def _check_items(items: Any) -> list[str | Question | Task]:
     return items
 
 
-def markdown_of(item: str | Question | Task) -> str:
+def markdown_of(item: Item) -> str:
+    if isinstance(item, CodeCell):
+        return item.source
     return cleandoc(item if isinstance(item, str) else item.text)
 
 
@@ -114,11 +148,19 @@ class Sheet:
 
     assignment: Assignment
     key: bytes
-    items: list[str | Question | Task]
+    items: list[Item]
 
     @property
-    def parts(self) -> dict[str, Question | Task]:
-        return {item.name: item for item in self.items if not isinstance(item, str)}
+    def parts(self) -> dict[str, Part]:
+        return {item.name: item for item in self.items if isinstance(item, Part)}
+
+    @property
+    def questions(self) -> list[Question]:
+        return [item for item in self.items if isinstance(item, Question)]
+
+    @property
+    def free_responses(self) -> list[FreeResponse]:
+        return [item for item in self.items if isinstance(item, FreeResponse)]
 
     @property
     def columns(self) -> dict[str, float]:
@@ -148,19 +190,35 @@ class Sheet:
 
     def mark(self, answers: Mapping[str, Any], runs: Mapping[tuple[str, int], Any]) -> list[Mark]:
         """Mark a submission from its answers and from the result of each test case."""
-        return [mark for name in self.parts for mark in self._mark(name, answers.get(name), runs)]
+        marked = mark_questions(self.questions, answers)
+        return [
+            mark
+            for name in self.parts
+            for mark in ([marked[name]] if name in marked else self.mark_runs(name, runs))
+        ]
 
-    def mark_here(self, name: str, value: Any) -> list[Mark]:
+    def mark_runs(self, name: str, runs: Mapping[tuple[str, int], Any]) -> list[Mark]:
+        cases = self.cases.get(name, [])
+        results = [runs.get((name, i)) for i in range(len(cases))]
+        return self.parts[name]._scheme().mark(None, cases, results)
+
+    def mark_here(self, name: str, value: Any, others: Mapping[str, Any] = {}) -> list[Mark]:
         """Mark one part. If it is a task, the student's code runs in the current process."""
         if isinstance(self.parts[name], Question):
-            return self._mark(name, as_data(value), {})
-        runs = {(name, i): case.trial.run(value) for i, case in enumerate(self.cases[name])}
-        return self._mark(name, None, runs)
+            answers = {key: as_data(each) for key, each in {**others, name: value}.items()}
+            return [mark_questions(self.questions, answers)[name]]
+        trials = (case.trial for case in self.cases.get(name, []))
+        return self.mark_runs(name, {(name, i): trial.run(value) for i, trial in enumerate(trials)})
 
-    def _mark(self, name: str, answer: Any, runs: Mapping[tuple[str, int], Any]) -> list[Mark]:
-        cases = self.cases[name] if isinstance(self.parts[name], Task) else []
-        results = [runs.get((name, i)) for i in range(len(cases))]
-        return self.parts[name]._scheme().mark(answer, cases, results)
+    def warn_of_missing_tolerances(self) -> None:
+        for question in self.questions:
+            if question._needs_every_digit:
+                warnings.warn(
+                    f"The answer to {question.name} has many decimal places, but no tolerance, so "
+                    "every rounded answer will be marked wrong. Give its Question a tolerance=. "
+                    "You can do that without making the handouts again.",
+                    stacklevel=1,
+                )
 
     def check_solution(self) -> None:
         """Raise ValueError unless the model solution of every task earns full marks."""

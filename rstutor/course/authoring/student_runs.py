@@ -14,6 +14,7 @@ from typing import Any
 
 from rstutor import procedures
 from rstutor.engine import allocation, screening
+from rstutor.engine.functions.procedure import procedure as from_function
 from rstutor.engine.procedure import Procedure, start
 from rstutor.formulas import apportionment, pairwise
 from rstutor.problems.base import Problem
@@ -38,7 +39,10 @@ _ALLOWED = {
 CELL = "cell "
 #: The built-in assignments, which hold their model solutions.
 SOLUTIONS = Path(__file__).resolve().parents[1] / "assignments"
-PROCEDURE, NOT_DEFINED = "procedure", "it is not defined as a subclass of rs.Procedure"
+PROCEDURE, NOT_DEFINED = (
+    "procedure",
+    "it is not defined as a function or a subclass of rs.Procedure",
+)
 #: Errors that may come from where the code runs: a package, a file, a keyboard, time or memory.
 _ENVIRONMENT_ERRORS = (ImportError, OSError, EOFError, MemoryError)
 
@@ -57,12 +61,13 @@ class Trial:
 
         `environment_error` repeats an error that may not be the student's fault.
         """
-        if not (isinstance(cls, type) and issubclass(cls, Procedure)):
+        if not is_procedure(cls):
             return {"error": NOT_DEFINED}
         result: dict[str, str] = {}
         runner = None
         try:
             with detect_builtin_use(result):
+                cls = from_function(cls) if inspect.isfunction(cls) else cls
                 runner = start(cls(**self.settings), self.problem, self.seed, self.max_samples)
                 for _ in islice(runner, 2 * self.max_samples):
                     pass
@@ -72,6 +77,12 @@ class Trial:
             if is_environment_error(error):
                 result["environment_error"] = result["error"]
         return result | ({"log": _as_text(runner.log)} if runner else {})
+
+
+def is_procedure(answer: Any) -> bool:
+    return inspect.isfunction(answer) or (
+        isinstance(answer, type) and issubclass(answer, Procedure)
+    )
 
 
 @contextmanager

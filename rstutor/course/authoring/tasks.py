@@ -1,7 +1,6 @@
 """Programming tasks: the student writes a procedure, and the grader audits the logs of its runs."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from textwrap import dedent
 from typing import Any
 
@@ -9,51 +8,17 @@ import numpy as np
 
 from rstutor import _checks as check
 from rstutor._frozen import fields_of
+from rstutor.course.authoring.close_calls import with_close_calls
 from rstutor.course.authoring.draws import Draw, derive
 from rstutor.course.authoring.parts import Mark, Part, Scheme
 from rstutor.course.authoring.questions import check_name
+from rstutor.course.authoring.stage_marks import SELECTION, Case, Failure, Verdict, judge_run
 from rstutor.course.authoring.student_runs import NOT_DEFINED, PROCEDURE, Trial, log_from_text
-from rstutor.debugging.audit import Audit, audit
-from rstutor.debugging.diff import diff
 from rstutor.engine.procedure import Procedure
 from rstutor.problems.base import Problem
-from rstutor.trace.events import Event, Selected, SizeComputed
 from rstutor.trace.log import EventLog
 
-#: For marking, the `Selected` event of a procedure counts as a final stage with this name.
-SELECTION = "Selection"
 _SET_BY_THE_GRADER = ("seed", "crn", "problem", "problem_settings", "n_systems", "maximize")
-
-
-@dataclass(frozen=True)
-class Case:
-    """One test case. Only `trial` is sent to the process that runs the student's code.
-
-    `reference` is the correct procedure, and `correct` is the log of its run.
-    """
-
-    trial: Trial
-    reference: Procedure
-    correct: EventLog
-
-    def stages(self) -> dict[str, int]:
-        """The stages of the correct run, each with the position of its last event."""
-        ends = {self.stage_at(position): position for position in range(len(self.correct))}
-        return {stage: end for stage, end in ends.items() if stage}
-
-    def stage_at(self, position: int) -> str:
-        if isinstance(self.correct[position], Selected):
-            return SELECTION
-        return self.correct.state_at(position).stage
-
-
-@dataclass(frozen=True)
-class _Verdict:
-    """The stages that one run completed correctly, and the stage in which it failed, if any."""
-
-    passed: set[str]
-    failed: str | None = None
-    reason: str = ""
 
 
 class _CannotMark(Exception):
@@ -61,10 +26,10 @@ class _CannotMark(Exception):
 
 
 class Task(Part):
-    """A part of an assignment that the student answers by writing a procedure class.
+    """A part of an assignment that the student answers by writing a procedure.
 
-    The grader runs the student's class on test cases that the student has not seen, and audits
-    each log against a correct procedure.
+    The grader runs the student's class, or plain function, on test cases that the student has not
+    seen, and audits each log against a correct procedure.
 
     Parameters
     ----------
@@ -83,7 +48,8 @@ class Task(Part):
     points : float or dict, default 1
         A number is awarded only if every run is correct. A dict gives the points for each stage of
         the correct procedure, in order, followed by ``"Selection"``. A stage earns its points if
-        no run goes wrong in it and at least one run completes it.
+        no run goes wrong in it and at least one run completes it. The stages after a single
+        screening, and the selection, are judged given what the student's earlier stages did.
     runs : int, default 12
         The number of test cases.
     example : str, optional
@@ -91,6 +57,10 @@ class Task(Part):
     from_scratch : bool, default True
         Whether to give no points to a class that inherits from a built-in procedure, or that calls
         such a procedure or its steps.
+    close_calls : bool, default False
+        Whether to move two means of each `NormalProblem`, so that their gaps in the first screening
+        are within 0.05% of their allowances. Even a small error in that rule is then found for
+        every student, and so is a quantile that was rounded to two decimal places.
 
     Attributes
     ----------
@@ -130,6 +100,7 @@ class Task(Part):
         runs: int = 12,
         example: str = "",
         from_scratch: bool = True,
+        close_calls: bool = False,
     ) -> None:
         self.name, self.text = check_name(name), text
         self._starter, self._solution, self._example = (
@@ -141,6 +112,7 @@ class Task(Part):
         self.points = sum(self._points.values())
         self._case, self._runs = case, check.whole("runs", runs, 1)
         self._from_scratch = check.flag("from_scratch", from_scratch)
+        self._has_close_calls = check.flag("close_calls", close_calls)
 
     def _scheme(self) -> Scheme:
         code = (self._starter, self._solution, self._example)
@@ -152,6 +124,10 @@ class Task(Part):
     def _columns(self) -> dict[str, float]:
         return {self._column(stage): points for stage, points in self._points.items()}
 
+    @property
+    def _setting_names(self) -> list[str]:
+        return list(fields_of(self._case(Draw(b""))[0]))
+
     def _column(self, stage: str) -> str:
         return f"{self.name}: {stage}" if stage else self.name
 
@@ -162,7 +138,11 @@ class Task(Part):
             seed = unseen.whole(0, 2**48)
             reference, problem = self._case(unseen)
             run = reference.run(problem, seed, progress=False)
-            trial = Trial(fields_of(reference), problem, seed, 3 * run.total_samples + 1000)
+            if self._has_close_calls:
+                problem = with_close_calls(problem, run.log)
+                run = reference.run(problem, seed, progress=False)
+            # A wrong screening may keep many more systems, and the run must still finish.
+            trial = Trial(fields_of(reference), problem, seed, 30 * run.total_samples + 1000)
             cases.append(Case(trial, reference, run.log))
         stages = list(dict.fromkeys(stage for case in cases for stage in case.stages()))
         if "" not in self._points and set(stages) != set(self._points):
@@ -180,14 +160,10 @@ class Task(Part):
             ]
         return [self._mark_stage(stage, verdicts) for stage in self._points]
 
-    def _mark_stage(self, stage: str, verdicts: list[_Verdict]) -> Mark:
+    def _mark_stage(self, stage: str, verdicts: list[Verdict]) -> Mark:
         name, points = self._column(stage), self._points[stage]
-        if stage:
-            failures = [verdict for verdict in verdicts if verdict.failed == stage]
-            passes = [verdict for verdict in verdicts if stage in verdict.passed]
-        else:
-            failures = [verdict for verdict in verdicts if verdict.failed is not None]
-            passes = verdicts
+        failures = self._failures_in(stage, verdicts)
+        passes = [verdict for verdict in verdicts if stage in verdict.passed or not stage]
         if failures:
             comment = (
                 f"Wrong in {len(failures)} of {len(verdicts)} runs. In the first of these:\n"
@@ -195,35 +171,32 @@ class Task(Part):
             )
             return Mark(name, 0, points, comment)
         if passes:
-            comment = f"Right in every run that reached this point ({len(passes)})."
+            stages = list(self._points)
+            follows = any(self._failures_in(s, verdicts) for s in stages[: stages.index(stage)])
+            given = ", given what the earlier stages did" if follows else ""
+            comment = f"Right in every run that reached this point ({len(passes)}){given}."
             return Mark(name, points, points, comment)
-        return Mark(name, 0, points, "No run reached this stage without an earlier error.")
+        doubt = f"{name} may be right, but an earlier error kept it from being judged."
+        has_finished = any(verdict.has_finished for verdict in verdicts)
+        comment = "No run reached this stage in a state that can be judged."
+        return Mark(name, 0, points, comment, doubt=doubt if has_finished else "")
 
-    def _judge(self, case: Case, result: Any) -> _Verdict:
+    def _failures_in(self, stage: str, verdicts: list[Verdict]) -> list[Failure]:
+        if not stage:
+            return [next(iter(each.failures.values())) for each in verdicts if each.failures]
+        failures = [verdict.failures[stage] for verdict in verdicts if stage in verdict.failures]
+        # Too small a second stage looks like an elimination, in a log that states neither.
+        stages = list(self._points)
+        later = set(stages[stages.index(stage) + 1 :]) - {SELECTION}
+        if all(failure.is_inferred for failure in failures):
+            return [] if any(later & verdict.failures.keys() for verdict in verdicts) else failures
+        return failures
+
+    def _judge(self, case: Case, result: Any) -> Verdict:
         log = self._verified_log(case, result)
-        report = audit(log, against=case.reference)
-        if report.ok and log and isinstance(log[-1], Selected):
-            return _Verdict(set(case.stages()))
-        # The error is at the first step of the correct run that the student's log does not match.
-        correct_part = EventLog(log.header, log[: report.position])
-        divergences = [diff(part, case.correct).other_position for part in (log, correct_part)]
-        position = min((at for at in divergences if at is not None), default=len(case.correct) - 1)
-        if isinstance(_expected_event(report), SizeComputed):
-            # A log need not state its screening, so a part of it may seem to end before that.
-            sizings = (
-                at for at, event in enumerate(case.correct) if isinstance(event, SizeComputed)
-            )
-            position = max(position, next(sizings, position))
-        passed = {stage for stage, end in case.stages().items() if end < position}
-        failed, stages = case.stage_at(position), list(self._points)
-        if report.position is None:
-            reason = result.get("error", "it selected no system")
-            return _Verdict(passed, failed, f"The run stopped early: {reason}.")
-        # A run that continues when it should select has an error in the stage before selection.
-        ran_too_long = failed == SELECTION and not isinstance(log[report.position], Selected)
-        if ran_too_long and SELECTION in stages:
-            failed = stages[stages.index(SELECTION) - 1]
-        return _Verdict(passed, failed or stages[0], repr(report))
+        return judge_run(
+            case, log, result.get("error", "it selected no system"), list(self._points)
+        )
 
     def _verified_log(self, case: Case, result: Any) -> EventLog:
         """Return the student's log, after checking that it comes from the requested run.
@@ -253,10 +226,6 @@ class Task(Part):
         if not _has_true_observations(log, case.trial):
             raise _CannotMark("The log contains observations that the problem did not give.")
         return log
-
-
-def _expected_event(report: Audit) -> Event | None:
-    return next((log[at] for log, at in report._sides[1:] if log), None)
 
 
 def _has_true_observations(log: EventLog, trial: Trial) -> bool:

@@ -1,16 +1,19 @@
 """The check in a graded handout. It shows how an answer will be read, not whether it is right."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from rstutor._text import listing, printable
 from rstutor.course.authoring.answer_parsing import KINDS, Form, UnreadableAnswer
-from rstutor.course.authoring.student_runs import PROCEDURE
+from rstutor.course.authoring.student_runs import NOT_DEFINED, PROCEDURE, is_procedure
 from rstutor.course.authoring.values import SET, as_data, format_answer
-from rstutor.engine.procedure import BUILT_IN, Procedure
+from rstutor.engine.functions.procedure import procedure as from_function
+from rstutor.engine.procedure import BUILT_IN
 
-#: Functions to call after each check. Each receives the message, and whether it reports a problem.
-LISTENERS: list[Callable[[str, bool], None]] = []
+#: Functions to call after each check. Each receives the answer's name, the answer, its form (None
+#: for a task), the message, and whether the message reports a problem.
+LISTENERS: list[Callable[[str, Any, Form | None, str, bool], None]] = []
 
 
 def check_form(
@@ -23,6 +26,8 @@ def check_form(
     name: str = "",
 ) -> None:
     """Print how the grader will read an answer, without saying whether it is right.
+
+    The grader marks the answer as it is at its last check, even if the variable changes later.
 
     You do not normally call this yourself: ``rstutor assignment new`` writes a call below each
     question and task of a graded handout.
@@ -56,8 +61,9 @@ def check_form(
             f"kind={kind!r} is unknown. If you edited this call, undo the edit. "
             "Otherwise, upgrade rstutor."
         )
-    if kind in KINDS:
-        message, is_problem = _check_value(as_data(answer), Form(kind, length, is_set, labels))
+    form = Form(kind, length, is_set, labels) if kind in KINDS else None
+    if form:
+        message, is_problem = check_value(as_data(answer), form)
     else:
         message, is_problem = _check_class(answer, from_scratch=kind != PROCEDURE)
     if is_problem:
@@ -65,10 +71,10 @@ def check_form(
     else:
         print(printable(f"{message} This does not say whether the answer is right."))
     for listener in LISTENERS:
-        listener(f"{name}: {message}" if name else message, is_problem)
+        listener(name, answer, form, message, is_problem)
 
 
-def _check_value(given: Any, form: Form) -> tuple[str, bool]:
+def check_value(given: Any, form: Form) -> tuple[str, bool]:
     """Return a message about the answer to a question, and whether it reports a problem."""
     if given is None:
         return f"There is no answer yet. It should be {form}.", True
@@ -88,9 +94,26 @@ def _check_value(given: Any, form: Form) -> tuple[str, bool]:
 
 def _check_class(answer: Any, from_scratch: bool) -> tuple[str, bool]:
     """Return a message about the answer to a task, and whether it reports a problem."""
-    if not (isinstance(answer, type) and issubclass(answer, Procedure)):
-        return "The grader cannot run this answer: it must be a subclass of rs.Procedure.", True
+    if not is_procedure(answer):
+        return f"The grader cannot run this answer: {NOT_DEFINED}.", True
+    if inspect.isfunction(answer):
+        return _check_function(answer)
     parents = [cls.__name__ for cls in BUILT_IN.values() if issubclass(answer, cls)]
     if parents and from_scratch:
         return f"This class inherits from the built-in {parents[0]}, so it earns no points.", True
     return f"The grader will run {answer.__name__}.", False
+
+
+def _check_function(function: Any) -> tuple[str, bool]:
+    try:
+        is_told_direction = from_function(function)._direction
+    except TypeError as error:
+        return f"The grader cannot run this answer. {error}", True
+    direction = (
+        ", and take it to seek the smallest mean. If it seeks the largest, write "
+        "@rs.procedure(maximize=True) on the line above it"
+    )
+    return (
+        f"The grader will run {function.__name__}{'' if is_told_direction else direction}.",
+        False,
+    )

@@ -3,15 +3,17 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable
 from pathlib import PurePosixPath
 
 from rstutor.course.grading.submissions import Submission
 from rstutor.course.handouts.roster import Roster, is_id
-from rstutor.course.lms.uploads import Upload, accounts_in
+from rstutor.course.lms.uploads import accounts_in
 
 #: A browser adds " (1)" to the name of a second download, and Canvas adds "-1" to a second upload.
 _COPY_SUFFIX = re.compile(r"(?: ?\((\d{1,3})\)|-(\d{1,2}))$")
+
+_LONGEST_ID = 100
 
 
 class Owners:
@@ -23,6 +25,10 @@ class Owners:
     def __init__(self, assignment: str, roster: Roster, submissions: list[Submission]) -> None:
         self._assignment, self._roster = assignment, roster
         self._accounts = accounts_in(roster)
+        self._by_name: dict[str, list[str]] = defaultdict(list)
+        for student in roster.ids:
+            for name in self._names_of(student):
+                self._by_name[name].append(student)
         by_account: dict[tuple[str, str], list[Submission]] = defaultdict(list)
         for submission in submissions:
             if submission.upload:
@@ -36,6 +42,7 @@ class Owners:
         for account, files in by_account.items():
             if student := self._identify(files):
                 self._identified[account] = student
+        self._have_accounts = {student.casefold() for student in self._identified.values()}
         #: The student to whom each account's files claim to belong.
         self._claimed = {account: self._claim(files) for account, files in by_account.items()}
 
@@ -54,8 +61,7 @@ class Owners:
         if account in self._identified:
             return self._identified[account]
         claimed = self._claimed[account]
-        has_another_account = claimed.casefold() in map(str.casefold, self._identified.values())
-        return "" if has_another_account else claimed
+        return "" if claimed.casefold() in self._have_accounts else claimed
 
     def label(self, submission: Submission) -> str:
         """The name of the file's top folder, or otherwise its own name without the assignment's."""
@@ -64,24 +70,18 @@ class Owners:
 
     def latest(self, files: list[Submission]) -> list[Submission]:
         """Return those of one student's files that no later attempt replaces."""
-        last: dict[tuple[object, ...], tuple[int, int]] = {}
+        last: dict[object, int] = {}
         for file in files:
             series = self._series(file)
-            last[series] = max(last.get(series, (0, 0)), self._attempt(file))
-        return [file for file in files if self._attempt(file) == last[self._series(file)]]
+            last[series] = max(last.get(series, 0), self._split_name(file)[1])
+        return [file for file in files if self._split_name(file)[1] == last[self._series(file)]]
 
-    def _series(self, submission: Submission) -> tuple[object, ...]:
+    def _series(self, submission: Submission) -> object:
         """A key that is equal for files that are successive attempts at the same work."""
-        path, upload = PurePosixPath(submission.original_name), submission.upload
-        account = upload.account if upload else None
-        if upload and upload.order:  # Canvas records the order, so the names may differ
-            return account, path.suffix.lower()
-        return account, path.suffix.lower(), path.parent, self._stem(submission)
-
-    def _attempt(self, submission: Submission) -> tuple[int, int]:
-        """A key that sorts the files of one series from the earliest to the latest."""
-        _, copy_number = self._split_name(submission)
-        return _upload_order(submission), copy_number
+        if submission.upload:  # an LMS gives only the files that were handed in together
+            return submission
+        path = PurePosixPath(submission.original_name)
+        return path.suffix.lower(), path.parent, self._stem(submission)
 
     def _stem(self, submission: Submission) -> str:
         return self._split_name(submission)[0]
@@ -105,27 +105,28 @@ class Owners:
         """The student who uploaded these files, judged by the number or name of the account."""
         upload = files[0].upload
         assert upload is not None
+        if upload.is_from_group:
+            return ""
         if student := self._accounts.get(upload.account):
             return student
         if self._ids_are_account_numbers:
             return upload.number
+        uploader = _sorted_letters(upload.person)
         for student in (file.stamp.student for file in files if file.stamp):
-            if student == upload.number or self._has_name_of(student, upload):
+            if student == upload.number or (is_id(student) and uploader in self._names_of(student)):
                 return student
-        named = [student for student in self._roster.ids if self._has_name_of(student, upload)]
+        named = self._by_name.get(uploader, [])
         return named[0] if len(named) == 1 else ""
 
-    def _has_name_of(self, student: str, upload: Upload) -> bool:
-        """Whether the uploader's name matches the student's id or name on the roster."""
+    def _names_of(self, student: str) -> set[str]:
+        """The student's id and name on the roster, in the form in which names are compared."""
         listed = self._roster.find(student)
         names = (student.partition("@")[0], self._roster.name(listed) if listed else "")
-        known = [_sorted_letters(name) for name in names]
-        uploader = _sorted_letters(upload.person)
-        return is_id(student) and uploader != "" and uploader in known
+        return set(map(_sorted_letters, names)) - {""}
 
     def _claim(self, files: list[Submission]) -> str:
         """The id in the stamp of the latest file, unless its name is that of another handout."""
-        stamped_and_latest_first = sorted(files, key=lambda f: (not f.stamp, -_upload_order(f)))
+        stamped_and_latest_first = sorted(files, key=lambda f: (not f.stamp, -_file_number(f)))
         for file in stamped_and_latest_first:
             named = None
             if f"-{self._assignment}" in file.original_name:
@@ -143,9 +144,9 @@ class Owners:
         stamped = _stamped_id(submission)
         path = str(PurePosixPath(submission.name).parent / self._stem(submission))
         path = path.casefold().replace(f"-{self._assignment.casefold()}", "")
-        if student := _first_id_in(path, self._roster.ids):
+        if student := _first_id_in(path, self._roster.find):
             return student
-        if stamped and _first_id_in(path, [stamped]):
+        if stamped and _first_id_in(path, {stamped.casefold(): stamped}.get):
             return stamped
         if not submission.stamp and not submission.name.lower().endswith(".ipynb"):
             # A data file or a module belongs to the only student with a handout in its folder.
@@ -168,17 +169,19 @@ def _stamped_id(submission: Submission) -> str:
     return stamp.student if stamp and is_id(stamp.student) else ""
 
 
-def _upload_order(submission: Submission) -> int:
-    return submission.upload.order if submission.upload else 0
+def _file_number(submission: Submission) -> int:
+    return submission.upload.file_number if submission.upload else 0
 
 
-def _first_id_in(path: str, students: Iterable[str]) -> str:
+def _first_id_in(path: str, look_up: Callable[[str], str | None]) -> str:
     """The id that occurs first in the path as a whole word. In a tie, the longest is chosen."""
-    matches = []
-    for student in students:
-        if match := re.search(rf"(?<![^\W_]){re.escape(student.casefold())}(?![^\W_])", path):
-            matches.append((match.start(), -len(student), student))
-    return min(matches)[2] if matches else ""
+    starts = [match.start() for match in re.finditer(r"(?<![^\W_])\w", path)]
+    ends = [match.end() for match in re.finditer(r"\w(?![^\W_])", path)][::-1]
+    for start in starts:
+        for end in (end for end in ends if 0 < end - start <= _LONGEST_ID):
+            if student := look_up(path[start:end]):
+                return student
+    return ""
 
 
 def _sorted_letters(name: str) -> str:

@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 MAX_FILE_BYTES = 100 * 2**20
@@ -41,6 +41,8 @@ def files_in(source: Path) -> list[File]:
     A zip file that a student handed in is treated as a folder.
     """
     quota = _Quota(source)
+    # To open a zip file takes time in proportion to its entries, so the last few are kept open.
+    opened = lru_cache(maxsize=4)(lambda source: zipfile.ZipFile(source()))
     if source.is_dir():
         paths = (path for path in sorted(source.rglob("*")) if not path.is_dir())
         files = [on_disk(path, path.relative_to(source).as_posix()) for path in paths]
@@ -50,11 +52,11 @@ def files_in(source: Path) -> list[File]:
         return [on_disk(source.resolve(), source.name)]
     else:
         try:
-            files = _zip_contents(lambda: source, "")
+            files = _zip_contents(partial(opened, lambda: source), "")
         except UnreadableFile as error:
             raise ValueError(f"{source}: {error} Download it again.") from None
         quota.take(files)
-    return [inner for file in filter(_is_visible, files) for inner in _expand(file, quota)]
+    return [inner for file in filter(_is_visible, files) for inner in _expand(file, quota, opened)]
 
 
 def on_disk(path: Path, name: str) -> File:
@@ -96,7 +98,7 @@ def _total_size(files: list[File]) -> int:
     return sum(file.size for file in files if file.size <= MAX_FILE_BYTES)
 
 
-def _expand(file: File, quota: _Quota) -> Iterator[File]:
+def _expand(file: File, quota: _Quota, opened: Callable[..., zipfile.ZipFile]) -> Iterator[File]:
     """Yield the files inside a zip file, or the file itself if it is not a zip file.
 
     A zip file that is damaged or too large is also yielded as it is.
@@ -104,7 +106,8 @@ def _expand(file: File, quota: _Quota) -> Iterator[File]:
     inside: list[File] = []
     if file.name.lower().endswith(".zip"):
         with suppress(UnreadableFile):
-            contents = _zip_contents(lambda: io.BytesIO(file.read()), f"{file.name}/")
+            archive = partial(opened, lambda: io.BytesIO(file.read()))
+            contents = _zip_contents(archive, f"{file.name}/")
             inside = list(filter(_is_visible, contents))
     is_small = len(inside) <= MAX_FILES // 10 and _total_size(inside) <= MAX_FILE_BYTES
     if inside and is_small and quota.fits(inside):
@@ -114,7 +117,7 @@ def _expand(file: File, quota: _Quota) -> Iterator[File]:
         yield file
 
 
-def _zip_contents(source: Callable[[], Path | io.BytesIO], prefix: str) -> list[File]:
+def _zip_contents(archive: Callable[[], zipfile.ZipFile], prefix: str) -> list[File]:
     def load(entry: zipfile.ZipInfo) -> bytes:
         if stat.S_ISLNK(entry.external_attr >> 16):
             raise UnreadableFile(_NOT_REGULAR)
@@ -123,14 +126,13 @@ def _zip_contents(source: Callable[[], Path | io.BytesIO], prefix: str) -> list[
                 "The file is compressed with an unusual method. Zip it again with default settings."
             )
         try:
-            with zipfile.ZipFile(source()) as archive, archive.open(entry) as file:
+            with archive().open(entry) as file:
                 return file.read(entry.file_size + 1)
         except Exception:  # zipfile raises many different exception types
             raise UnreadableFile("The file is damaged or protected by a password.") from None
 
     try:
-        with zipfile.ZipFile(source()) as archive:
-            entries = [entry for entry in archive.infolist() if entry.filename[-1:] not in "/\\"]
+        entries = [entry for entry in archive().infolist() if entry.filename[-1:] not in "/\\"]
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
         raise UnreadableFile("The file is not a complete zip file.") from None
     return [File(prefix + _name_of(e), e.file_size, partial(load, e)) for e in entries]

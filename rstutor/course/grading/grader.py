@@ -1,50 +1,46 @@
-"""Grading a class: check who owns each submission, run it, and mark the results."""
+"""Grading a class: check who owns each file, and choose the file that counts for each student."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from rstutor._progress import progress_bar
 from rstutor._text import count, listing
-from rstutor.course.authoring.draws import PRACTICE, sheet_key
+from rstutor.course.authoring.draws import PRACTICE
 from rstutor.course.authoring.parts import Mark
-from rstutor.course.authoring.sheets import Assignment, Sheet
 from rstutor.course.grading.attribution import Owners
 from rstutor.course.grading.collecting import UnreadableFile
-from rstutor.course.grading.reports import GRADED, MISSING, REVIEW, STOPPED, Grade
-from rstutor.course.grading.review import reasons_to_review
+from rstutor.course.grading.file_grader import FileGrader
+from rstutor.course.grading.reports import MISSING, REVIEW, Grade
 from rstutor.course.grading.submissions import Submission
-from rstutor.course.grading.subprocess_runner import Limits, run_submission
 from rstutor.course.grading.worker import MAX_OUTPUT_BYTES
 from rstutor.course.handouts.roster import Roster
-from rstutor.course.handouts.stamps import VERSION, course_of
+from rstutor.course.handouts.stamps import course_of
+from rstutor.course.lms.groups import is_outside_group, with_groups_split
 from rstutor.course.lms.uploads import LATE, moodle_status_note
 
 #: How many of a student's other files are also run, to see whether one would earn more points.
 _MAX_ALTERNATIVES = 5
-_STAMP_MISSING = "The `# rstutor-handout` line is missing"
 
 
-@dataclass(frozen=True)
-class Grader:
-    assignment: Assignment
-    secret: str
-    limits: Limits
-
+class Grader(FileGrader):
     def grade_class(self, submissions: list[Submission], roster: Roster) -> list[Grade]:
         """Return a grade for every student, and a row for every file that was not used."""
         self._check_secret(submissions)
+        submissions = with_groups_split(submissions, roster)
         owners = Owners(self.assignment.name, roster, submissions)
         spellings = {student.casefold(): student for student in roster.ids}
         files: dict[str, list[Submission]] = defaultdict(list)
         for submission in submissions:
             owner = owners.of(submission)
+            if is_outside_group(roster.find(owner) or "", submission.upload, roster):
+                owner = ""
             files[spellings.setdefault(owner.casefold(), owner)].append(submission)
         grades: list[Grade] = []
         with progress_bar(len(spellings), "students") as bar:
             for student in filter(None, spellings.values()):
-                grade, *unused = self._grade_student(student, files[student], roster.ids, owners)
+                grade, *unused = self._grade_student(student, files[student], roster, owners)
                 if files[student]:
                     note = f"{grade.note} {moodle_status_note(student, roster)}"
                     grade = replace(grade, note=note.strip())
@@ -54,8 +50,9 @@ class Grader:
 
     def grade_one(self, submissions: list[Submission], student: str) -> list[Grade]:
         """Grade one student, who owns all these files whatever their names are."""
-        owners = Owners(self.assignment.name, Roster.of(student), submissions)
-        return list(self._grade_student(student, submissions, [student], owners, owns_all=True))
+        roster = Roster.of(student)
+        owners = Owners(self.assignment.name, roster, submissions)
+        return list(self._grade_student(student, submissions, roster, owners, owns_all=True))
 
     def _check_secret(self, submissions: list[Submission]) -> None:
         courses = {submission.stamp.course for submission in submissions if submission.stamp}
@@ -69,20 +66,20 @@ class Grader:
         self,
         student: str,
         files: list[Submission],
-        roster: Sequence[str],
+        roster: Roster,
         owners: Owners,
         owns_all: bool = False,
     ) -> Iterator[Grade]:
         """Yield the student's grade, and then a row for each code file that was not used."""
-        sheet = self.sheet(student)
         if not files:
-            marks = [Mark(name, 0, points, "No answer.") for name, points in sheet.columns.items()]
+            columns = self.sheet(student).columns
+            marks = [Mark(name, 0, points, "No answer.") for name, points in columns.items()]
             yield Grade(student, "", MISSING, "Nothing was handed in.", marks)
             return
 
         # Prefer the student's own valid handout, then any handout, and then any code file.
         def priority(file: Submission) -> tuple[bool, ...]:
-            is_valid = file.stamp is not None and not self._reason_to_reject(file, student, sheet)
+            is_valid = file.stamp is not None and not self.reason_to_reject(file, student)
             return is_valid, file.stamp is not None, file.is_code
 
         highest = max(map(priority, files))
@@ -94,115 +91,67 @@ class Grader:
             return
         named = [file for file in latest if owners.label(file).casefold() == student.casefold()]
         tied = named or latest
-        main = tied[0]
-        if len(tied) > 1:
+        main, are_one_upload = tied[0], all(file.upload and file.stamp for file in candidates)
+        if len(tied) > 1 and not are_one_upload:
             note = f"It is not clear which file to grade: {_names(tied)}. Keep only one."
             yield Grade(student, main.name, "several files", note)
             return
 
-        earlier = [file for file in candidates if file not in latest]
+        earlier = set(candidates) - set(latest)
         supporting = [f for f in files if _is_supporting(f, main, owns_all) and f not in earlier]
 
         def grade_of(file: Submission) -> Grade:
-            return self.grade_file(file, student, sheet, roster, _contents(supporting, file))
+            grade = self.grade_file(file, student, roster, _contents(supporting, file))
+            return replace(grade, upload=file.upload)
 
-        # A later attempt counts even if it is worse than an earlier one. But a file that is
-        # incomplete, or that has a different name, may have been handed in by accident.
-        grade = grade_of(main)
-        replaced = []
-        if grade.score and not any(mark.is_blank for mark in grade.marks):
-            replaced = [file for file in earlier if owners.label(file) == owners.label(main)]
-        alternatives = [file for file in candidates if file not in (main, *replaced)]
-        grade = _flag_if_beaten(grade, map(grade_of, alternatives[-_MAX_ALTERNATIVES:]))
+        if are_one_upload:
+            grade = _best_of(
+                [*map(grade_of, candidates[-_MAX_ALTERNATIVES - 1 :])], len(candidates)
+            )
+            used = {*candidates, *supporting}
+        else:
+            # A later attempt counts even if it is worse than an earlier one. But a file that is
+            # incomplete, or that has a different name, may have been handed in by accident.
+            grade, used = grade_of(main), {main, *earlier, *supporting}
+            replaced = {main}
+            if grade.score and not any(mark.is_blank for mark in grade.marks):
+                replaced |= {file for file in earlier if owners.label(file) == owners.label(main)}
+            alternatives = [file for file in candidates if file not in replaced]
+            grade = _flag_if_beaten(grade, map(grade_of, alternatives[-_MAX_ALTERNATIVES:]))
 
         notes = [grade.note]
         if main.upload and main.upload.is_late:
             notes.append(LATE)
         if earlier:
             notes.append(f"This is the latest of {count(len(earlier) + 1, 'attempt')}.")
-        yield replace(grade, note=" ".join(filter(None, notes)), upload=main.upload)
+        yield replace(grade, note=" ".join(filter(None, notes)))
         for other in files:
-            if other.is_code and other not in (main, *earlier, *supporting):
-                note = f"This file came from {student}, but {main.name} was used instead."
+            if other.is_code and other not in used:
+                note = f"This file came from {student}, but {grade.file} was used instead."
                 note = f"{note} {_note_on_stamp(other, student)}"
                 yield Grade("", other.name, "extra file", note.strip())
 
-    def grade_file(
-        self,
-        submission: Submission,
-        student: str,
-        sheet: Sheet,
-        roster: Sequence[str],
-        supporting_files: dict[str, bytes],
-    ) -> Grade:
-        """Grade one file. It runs in a folder that contains `supporting_files`."""
-        if reason := self._reason_to_reject(submission, student, sheet):
-            return Grade(student, submission.name, *reason)
-        if submission.stamp is None and student not in roster:
-            note = f"{_STAMP_MISSING}. To grade the file anyway, list its student in --roster."
-            return Grade(student, submission.name, "no stamp", note)
-        grade = self._run(submission, supporting_files, student, sheet)
-        if submission.stamp is None:
-            status = "no stamp"
-            note = f"{_STAMP_MISSING}, so the id and the secret were not checked."
-        elif roster and student not in roster:
-            status, note = "not on roster", f"{student} is not on the roster."
-        else:
-            return grade
-        return replace(grade, status=status, note=f"{note} {grade.note}".strip())
 
-    def sheet(self, student: str) -> Sheet:
-        return self.assignment.sheet(sheet_key(self.secret, self.assignment.name, student))
+def _best_of(grades: list[Grade], n_files: int) -> Grade:
+    """Of files that were handed in together, none is known to be the final one."""
+    best = max(reversed(grades), key=lambda grade: (grade.score, len(_written(grade))))
+    rivals = [
+        grade
+        for grade in grades
+        if (grade.score or _written(grade))
+        and (grade.score != best.score or _written(grade) not in ("", _written(best)))
+    ]
+    if not rivals and n_files == len(grades):
+        return best
+    others = listing([f"{grade.file} ({grade.total})" for grade in rivals])
+    note = f"Of {count(n_files, 'file')} handed in together, the best of {len(grades)} was used."
+    note += f" These differ from it: {others}." if rivals else ""
+    return replace(best, status=REVIEW, note=f"{best.note} {note}".strip())
 
-    def _reason_to_reject(
-        self, submission: Submission, student: str, sheet: Sheet
-    ) -> tuple[str, str] | None:
-        """If a score for this file would be meaningless, return a status and an explanation."""
-        stamp = submission.stamp
-        if submission.read_error:
-            return "unreadable", submission.read_error
-        if stamp is None:
-            return None
-        if stamp.version != VERSION:
-            return "newer format", f"The handout has format {stamp.version}. Upgrade rstutor."
-        if stamp.assignment != self.assignment.name:
-            return "other assignment", f"This is a handout for {stamp.assignment!r:.80}."
-        if stamp.course != course_of(self.secret):
-            if stamp.course == course_of(PRACTICE):
-                return "practice sheet", "This is a practice sheet. Hand in your own handout."
-            return "other secret", "This handout was made with another secret."
-        if stamp.student.casefold() != student.casefold():
-            return "other id", (
-                f"This is the handout of {stamp.student!r:.90}, but it was handed in by "
-                f"{student!r}."
-            )
-        if stamp.numbers != sheet.fingerprint:
-            return "other numbers", (
-                "The numbers in this handout differ from those that its id gets now. Either the id "
-                "was edited, or the assignment's file has changed since it was handed out."
-            )
-        return None
 
-    def _run(
-        self, submission: Submission, supporting_files: dict[str, bytes], student: str, sheet: Sheet
-    ) -> Grade:
-        outcome = run_submission(submission, supporting_files, sheet, self.limits)
-        try:
-            marks = sheet.mark(outcome.answers, outcome.runs)
-        except Exception as error:  # one malformed log must not stop the grading of other students
-            note = f"The results could not be marked: {type(error).__name__}: {error!s:.200}"
-            return Grade(student, submission.name, "unmarkable", note)
-        reasons = reasons_to_review(marks, outcome)
-        if outcome.tried_to_read_solutions:
-            status = REVIEW
-        elif outcome.stopped:
-            status = STOPPED
-        elif reasons:
-            status = REVIEW
-        else:
-            status = GRADED
-        note = " ".join(filter(None, [outcome.stopped, *reasons]))
-        return Grade(student, submission.name, status, note, marks, outcome.messages)
+def _written(grade: Grade) -> str:
+    blocks = (block for response in grade.responses for block in response.blocks)
+    return "\n".join(text for kind, text in blocks if kind in ("text", "code"))
 
 
 def _names(files: list[Submission]) -> str:
@@ -211,7 +160,7 @@ def _names(files: list[Submission]) -> str:
 
 def _flag_if_beaten(grade: Grade, alternatives: Iterator[Grade]) -> Grade:
     """Ask for the instructor's review if another of the student's files would earn more points."""
-    if grade.marks and grade.score < round(grade.points, 2):
+    if grade.has_lost_points:
         for other in alternatives:
             if other.score > grade.score:
                 note = f"{grade.note} {other.file} was not used, but would earn {other.total}."
@@ -224,7 +173,8 @@ def _row_without_owner(submission: Submission) -> Grade:
         note = "The name of this file contains no student's id. Rename it."
         return Grade("", submission.name, "no owner", note)
     if submission.stamp:
-        note = f"{_note_on_stamp(submission, '')} That student also handed in a file."
+        why = "is not in this group" if submission.upload.is_from_group else "also handed in a file"
+        note = f"{_note_on_stamp(submission, '')} That student {why}."
         return Grade("", submission.name, "other id", note)
     note = (
         "This file has no stamp that identifies its student. "

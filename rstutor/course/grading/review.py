@@ -9,10 +9,10 @@ from rstutor.course.grading.subprocess_runner import Outcome
 
 def reasons_to_review(marks: Sequence[Mark], outcome: Outcome) -> list[str]:
     """Return the reasons why the instructor should check this score, as sentences."""
-    reasons = []
+    reasons = [mark.doubt for mark in marks if mark.doubt]
     if outcome.tried_to_read_solutions:
         reasons.append("The submission tried to read the model solutions.")
-    lost = [mark for mark in marks if mark.score < mark.points]
+    lost = [mark for mark in marks if mark.has_lost_points]
     if not lost:
         return reasons
     if unreadable := [mark.name for mark in lost if mark.is_unreadable]:

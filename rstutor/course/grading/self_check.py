@@ -3,12 +3,15 @@
 from pathlib import Path
 
 from rstutor._text import printable
+from rstutor.course.authoring.answer_parsing import Form
 from rstutor.course.authoring.draws import PRACTICE
 from rstutor.course.authoring.sheets import Assignment
+from rstutor.course.feedback.form_check import check_value
 from rstutor.course.grading.collecting import on_disk
 from rstutor.course.grading.grader import Grader
 from rstutor.course.grading.submissions import Submission, read_submission
-from rstutor.course.grading.subprocess_runner import Limits, run_submission
+from rstutor.course.grading.subprocess_runner import Limits, Outcome, run_submission
+from rstutor.course.handouts.roster import Roster
 from rstutor.course.handouts.stamps import course_of
 
 
@@ -29,10 +32,10 @@ def check_file(which: str, path: Path, limits: Limits) -> tuple[str, bool]:
     if submission.stamp.course != course_of(PRACTICE):
         return _check_form(submission, limits)
     grader, student = Grader(Assignment(which), PRACTICE, limits), submission.stamp.student
-    grade = grader.grade_file(submission, student, grader.sheet(student), (), {})
+    grade = grader.grade_file(submission, student, Roster(), {})
     if not grade.marks:
         raise ValueError(f"Cannot check {path} as {grader.assignment.name}. {grade.note}")
-    return grade.feedback(grader.assignment.title), grade.score == grade.points
+    return grade.feedback(grader.assignment.title), not grade.has_lost_points
 
 
 def _check_form(submission: Submission, limits: Limits) -> tuple[str, bool]:
@@ -43,10 +46,19 @@ def _check_form(submission: Submission, limits: Limits) -> tuple[str, bool]:
         "",
         *filter(None, [outcome.stopped, *outcome.messages]),
     ]
-    if outcome.form_checks:
-        lines += [message for message, _ in outcome.form_checks]
-    else:
+    checks = {name: _as_it_will_be_marked(name, outcome) for name in outcome.form_checks}
+    lines += [f"{name}: {message}" if name else message for name, (message, _) in checks.items()]
+    if not checks:
         lines.append("No `check_form` cell ran, so the answers could not be checked.")
-    has_bad_answer = any(is_problem for _, is_problem in outcome.form_checks)
+    has_bad_answer = any(is_problem for _, is_problem in checks.values())
     passed = not (outcome.stopped or outcome.errors or has_bad_answer)
     return printable("\n".join(lines)) + "\n", passed
+
+
+def _as_it_will_be_marked(name: str, outcome: Outcome) -> tuple[str, bool]:
+    """The grader may take the answer from elsewhere in the file, if it is blank at its check."""
+    if not name or name not in outcome.forms:
+        return outcome.form_checks[name]
+    values = outcome.values[name]
+    message, is_problem = check_value(values.answer, Form(**outcome.forms[name]))
+    return f"{message} {values.remark(name)}".strip(), is_problem

@@ -26,6 +26,7 @@ class Submission:
     upload: Upload | None = None
     cells: list[str] = field(default_factory=list)
     read_error: str = ""
+    is_script: bool = False
 
     @property
     def name(self) -> str:
@@ -60,7 +61,7 @@ def read_submission(file: File, upload: Upload | None = None) -> Submission:
         # A notebook is recognised by its JSON even if it was saved with the suffix .py.
         is_script = file.name.lower().endswith(".py") and not re.match(r'\s*\{\s*"', text)
         cells = _script_cells(text) if is_script else _notebook_cells(text)
-        return Submission(file, upload, cells)
+        return Submission(file, upload, cells, is_script=is_script)
     except UnreadableFile as error:
         return Submission(file, upload, read_error=str(error))
     except (ValueError, TypeError, KeyError, RecursionError):

@@ -3,26 +3,33 @@
 import json
 import os
 import pickle
+import re
 import signal
 import subprocess
 import sys
 import time
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 from joblib import wrap_non_picklable_objects
 
 from rstutor import _checks as check
 from rstutor._text import listing
 from rstutor.course.authoring.sheets import Sheet
+from rstutor.course.grading.answers import Values
 from rstutor.course.grading.submissions import Submission
+from rstutor.course.grading.watching import LAST_VERSION
 from rstutor.course.grading.worker import FOLDER_VARIABLES, MAX_OUTPUT_BYTES, Job
 
 _START = ("-c", "from rstutor.course.grading.worker import main; main()")
 _SECONDS_TO_START = 120
+_CHECKED = re.compile(r"""check_form\([^#]{0,2000}?\bname=['"](\w+)""")
+Runs: TypeAlias = dict[tuple[str, int], Any]
 _INHERITED = ("PATH", "LANG", "LC_ALL", "LD_LIBRARY_PATH", "SYSTEMROOT", "WINDIR", "PATHEXT")
 
 
@@ -47,9 +54,11 @@ class Limits:
 class Outcome:
     """Everything that the process of a submission reported."""
 
-    answers: dict[str, Any] = field(default_factory=dict)
-    #: The result of each test case, by the name of the task and the number of the case.
-    runs: dict[tuple[str, int], Any] = field(default_factory=dict)
+    values: dict[str, Values] = field(default_factory=lambda: defaultdict(Values))
+    #: For each task and each version of its code, the result of each test case.
+    runs: dict[str, dict[int, Runs]] = field(default_factory=lambda: defaultdict(dict))
+    #: The figures that each cell drew, as PNG files in base 64.
+    figures: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     errors: list[str] = field(default_factory=list)
     #: Why the process stopped early. It is empty if the process finished.
     stopped: str = ""
@@ -57,8 +66,10 @@ class Outcome:
     environment_errors: list[str] = field(default_factory=list)
     #: The installation and shell commands that were not run.
     skipped: list[str] = field(default_factory=list)
-    #: The message of each `check_form` call, and whether it reports a problem.
-    form_checks: list[tuple[str, bool]] = field(default_factory=list)
+    #: For each answer: the message of its last `check_form`, and whether that reports a problem.
+    form_checks: dict[str, tuple[str, bool]] = field(default_factory=dict)
+    #: For each question that `check_form` has checked, the fields of its `Form`.
+    forms: dict[str, dict[str, Any]] = field(default_factory=dict)
     tried_to_read_solutions: bool = False
 
     @property
@@ -75,17 +86,20 @@ class Outcome:
 
 
 def run_submission(
-    submission: Submission, supporting_files: dict[str, bytes], sheet: Sheet | None, limits: Limits
+    submission: Submission,
+    supporting_files: dict[str, bytes],
+    sheet: Sheet | None,
+    limits: Limits,
+    answer_cells: Sequence[int] = (),
 ) -> Outcome:
-    """Run a submission. Without a sheet, no answers are collected and no test cases are run."""
-    questions: list[str] = []
-    trials = {}
+    """Run a submission. Without a sheet, no test cases are run."""
+    cells, trials = submission.cells, {}
+    questions = list(dict.fromkeys(_CHECKED.findall("\n".join(cells))))
     if sheet:
         trials = {name: [case.trial for case in cases] for name, cases in sheet.cases.items()}
-        questions = [name for name in sheet.parts if name not in trials]
-    job = Job(
-        submission.cells, supporting_files, questions, trials, limits.seconds, limits.megabytes
-    )
+        questions = [question.name for question in sheet.questions]
+    seconds, megabytes = limits.seconds, limits.megabytes
+    job = Job(cells, supporting_files, questions, trials, seconds, megabytes, list(answer_cells))
     return _run(job, limits)
 
 
@@ -179,9 +193,17 @@ def _parse_output(output: bytes, stopped: str) -> Outcome:
         with suppress(ValueError, RecursionError):
             match json.loads(line):
                 case ["answer", str(name), value]:
-                    outcome.answers[name] = value
-                case ["run", str(name), int(number), result]:
-                    outcome.runs[name, number] = result
+                    outcome.values[name].held.append(value)
+                case ["checked", str(name), value, form]:
+                    outcome.values[name].checked.append(value)
+                    if isinstance(form, dict):
+                        outcome.forms[name] = form
+                case ["figure", int(cell), str(picture)]:
+                    outcome.figures[cell].append(picture)
+                case ["run", str(name), int(version), int(number), result] if (
+                    0 <= version <= LAST_VERSION
+                ):
+                    outcome.runs[name].setdefault(version, {})[name, number] = result
                     if isinstance(result, dict) and "environment_error" in result:
                         outcome.environment_errors.append(str(result["environment_error"])[:400])
                 case ["error", str(error), bool(is_environment_error)]:
@@ -190,8 +212,8 @@ def _parse_output(output: bytes, stopped: str) -> Outcome:
                         outcome.environment_errors.append(error[:400])
                 case ["skipped", str(command)]:
                     outcome.skipped.append(command.strip()[:80])
-                case ["form", str(message), bool(is_problem)]:
-                    outcome.form_checks.append((message[:600], is_problem))
+                case ["form", str(name), str(message), bool(is_problem)]:
+                    outcome.form_checks[name] = message[:600], is_problem
                 case ["looked"]:
                     outcome.tried_to_read_solutions = True
                 case ["finished"]:

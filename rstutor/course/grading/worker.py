@@ -18,9 +18,10 @@ from pathlib import Path
 from typing import Any
 
 import rstutor.course
+from rstutor.course.authoring.answer_parsing import Form
 from rstutor.course.authoring.student_runs import SOLUTIONS, Trial, describe, is_environment_error
-from rstutor.course.authoring.values import OTHER, as_data
 from rstutor.course.feedback import form_check
+from rstutor.course.grading.watching import Watcher
 
 #: The largest number of bytes that a submission may return, or write to any one file.
 MAX_OUTPUT_BYTES = 50 * 2**20
@@ -38,6 +39,8 @@ class Job:
     trials: dict[str, list[Trial]]
     seconds: float
     megabytes: int
+    #: The numbers of the cells that answer a free response.
+    answer_cells: list[int]
 
 
 def main() -> None:
@@ -60,14 +63,16 @@ def main() -> None:
                 yield
         except BaseException as error:
             report_error(error)
-        # Send changed answers after every statement, in case the process does not finish.
-        for name in job.questions:
-            answer = _answer_as_json(shell.user_ns.get(name))
-            if answer != sent.get(name, "null"):
-                send("answer", name, json.loads(answer))
-                sent[name] = answer
+        watcher.after_statement()
 
-    sent: dict[str, str] = {}
+    def on_check(name: str, answer: Any, form: Form | None, message: str, is_problem: bool) -> None:
+        watcher.checked(name, answer, form)
+        send("form", name, message, is_problem)
+
+    def practice_check(**answers: Any) -> None:
+        for name, answer in answers.items():
+            watcher.checked(name, answer)
+
     _prepare_folder(job.files)
     callbacks = Callbacks(around_statement, report_error, lambda line: send("skipped", line))
     shell = GradingShell.start(callbacks)
@@ -75,34 +80,20 @@ def main() -> None:
     for stream in (0, 1, 2):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
     sys.stdin = open(os.devnull)  # noqa: SIM115
-    form_check.LISTENERS.append(lambda message, is_problem: send("form", message, is_problem))
+    watcher = Watcher(job.questions, job.trials, shell.user_ns, send, _time_limit, job.seconds / 4)
+    form_check.LISTENERS.append(on_check)
+    # A practice sheet's `Checker` would open the model solutions, and the grader needs no marks.
+    rstutor.course.Checker = lambda *_: practice_check  # type: ignore[misc,assignment]
     _block_solutions(lambda: send("looked"))
     _set_limits(job)
     send("started")
     for number, source in enumerate(job.cells, 1):
         shell.run_numbered(number, source)
-    _run_trials(job, shell.user_ns, send)
+        if job.answer_cells:
+            watcher.figures(number, is_wanted=number in job.answer_cells)
+    watcher.finish()
     send("finished")
     os._exit(0)  # without waiting for threads that the submission started
-
-
-def _answer_as_json(value: Any) -> str:
-    with suppress(Exception):
-        text = json.dumps(as_data(value))
-        if len(text) < 50_000:
-            return text
-    return json.dumps({OTHER: f"this {type(value).__name__}"})
-
-
-def _run_trials(job: Job, namespace: dict[str, Any], send: Callable[..., None]) -> None:
-    for name, trials in job.trials.items():
-        seconds = job.seconds / 4
-        for number, trial in enumerate(trials):
-            with _time_limit(seconds):
-                result = trial.run(namespace.get(name))
-            send("run", name, number, result)
-            if result.get("error", "").startswith(TimeoutError.__name__):
-                seconds = job.seconds / 4 / len(trials)  # leave time for the other runs
 
 
 def _prepare_folder(files: dict[str, bytes]) -> None:
@@ -130,9 +121,6 @@ def _block_solutions(report_attempt: Callable[[], None]) -> None:
             report_attempt()
             raise RuntimeError("a submission may not read the model solutions")
 
-    # The `Checker` in a practice sheet would open those files too. Replace it with one that does
-    # nothing, since the grader marks the answers anyway.
-    rstutor.course.Checker = lambda *_: lambda **_: None  # type: ignore[misc,assignment]
     sys.addaudithook(watch)
 
 

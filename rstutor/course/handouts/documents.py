@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from textwrap import indent
-from typing import Any
+from typing import Any, NamedTuple
 
 from rstutor._files import portable, write_atomically
+from rstutor.course.authoring.cells import FreeResponse
 from rstutor.course.authoring.draws import PRACTICE, sheet_key
-from rstutor.course.authoring.questions import Question
+from rstutor.course.authoring.parts import Part
 from rstutor.course.authoring.sheets import Assignment, Sheet, markdown_of
 from rstutor.course.authoring.tasks import Task
 from rstutor.course.handouts.installation import install_cell
@@ -25,25 +26,25 @@ class _Cell:
     nbgrader: dict[str, Any] = field(default_factory=dict)
 
 
-def write_handouts(
-    assignment: Assignment,
-    students: list[str],
-    secret: str,
-    folder: Path,
-    suffix: str,
-    source: str = "",
-) -> Iterator[tuple[Path, bool]]:
-    """Write each student's handout, unless it exists. Yield its path, and whether it is new.
+class Handout(NamedTuple):
+    student: str
+    #: The name and the contents of its file.
+    name: str
+    text: str
 
-    With a `source`, the first cell installs rstutor from there where it is missing.
-    """
+
+def make_handouts(
+    assignment: Assignment, students: list[str], secret: str, suffix: str, source: str = ""
+) -> Iterator[Handout]:
+    """With a `source`, the first cell installs rstutor from there where it is missing."""
     for student in students:
         sheet = assignment.sheet(sheet_key(secret, assignment.name, student))
         if student == students[0]:
             sheet.check_solution()
+        sheet.warn_of_missing_tolerances()
         cells = [*_installing(source), *_handout(sheet, student, secret)]
         text = _script(cells) if suffix == "py" else _notebook(cells)
-        yield _write_new(folder / portable(f"{student}-{assignment.name}.{suffix}"), text)
+        yield Handout(student, portable(f"{student}-{assignment.name}.{suffix}"), text)
 
 
 def write_nbgrader(
@@ -54,18 +55,20 @@ def write_nbgrader(
     # of a student whose id is the same as the name of the group.
     sheet = assignment.sheet(sheet_key(secret, assignment.name, f"nbgrader/{group}"))
     sheet.check_solution()
+    sheet.warn_of_missing_tolerances()
     advice = "In each cell that you complete, delete the last line, which raises an error."
     cells = [_Cell("markdown", f"{_title(sheet)} {advice}"), _Cell("code", _IMPORT)]
     cells += _body(sheet, lambda part: _graded_cells(sheet, part))
     path = folder / "source" / assignment.name / f"{assignment.name}.ipynb"
-    return _write_new(path, _notebook([*_installing(source), *cells]))
+    return write_new(path, _notebook([*_installing(source), *cells]))
 
 
 def _installing(source: str) -> list[_Cell]:
     return [_Cell("code", install_cell(source))] if source else []
 
 
-def _write_new(path: Path, text: str) -> tuple[Path, bool]:
+def write_new(path: Path, text: str) -> tuple[Path, bool]:
+    """Write a file unless it exists. Return its path, and whether it is new."""
     if path.exists() or path.is_symlink():
         return path, False
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -77,7 +80,9 @@ def _handout(sheet: Sheet, student: str, secret: str) -> Iterator[_Cell]:
     practice = secret == PRACTICE
     setup = f"# Do not change the next line.\n{Stamp.of(sheet, student, secret)}\n{_IMPORT}"
     if practice:
-        setup += f"\nfrom rstutor.course import Checker\n\ncheck = {_checker(sheet)}"
+        # The folders above the instructor's file are no business of the students.
+        file = Path(sheet.assignment.address).name
+        setup += f"\nfrom rstutor.course import Checker\n\ncheck = {_checker(sheet, file)}"
         advice = "This is a practice sheet. Each `check` cell gives you feedback immediately."
     else:
         setup += "\nfrom rstutor.course import check_form"
@@ -88,8 +93,10 @@ def _handout(sheet: Sheet, student: str, secret: str) -> Iterator[_Cell]:
             "how your answer will be read, but not whether it is right."
         )
 
-    def answer(part: Question | Task) -> Iterator[_Cell]:
-        yield _Cell("code", part._scheme().starter)
+    def answer(part: Part) -> Iterator[_Cell]:
+        yield _Cell(_kind_of_answer(part), part._scheme().starter)
+        if isinstance(part, FreeResponse):
+            return
         yield from _example(part)
         feedback = f"check({part.name}={part.name})"
         yield _Cell("code", feedback if practice else part._scheme().form_check)
@@ -99,9 +106,21 @@ def _handout(sheet: Sheet, student: str, secret: str) -> Iterator[_Cell]:
     yield from _body(sheet, answer)
 
 
-def _graded_cells(sheet: Sheet, part: Question | Task) -> Iterator[_Cell]:
+def _kind_of_answer(part: Part) -> str:
+    return "markdown" if isinstance(part, FreeResponse) and not part._is_code else "code"
+
+
+def _graded_cells(sheet: Sheet, part: Part) -> Iterator[_Cell]:
     """The nbgrader cells for one part: the answer, any example, and a hidden test for each mark."""
     scheme = part._scheme()
+    if isinstance(part, FreeResponse):  # nbgrader calls this a manually graded answer
+        metadata = _nbgrader_metadata(part.name, solution=True, grade=True, points=part.points)
+        yield _Cell(_kind_of_answer(part), part._guide if not part._is_code else "", metadata)
+        return
+    questions = [question.name for question in sheet.questions]
+    earlier = questions[: questions.index(part.name)] if part.name in questions else []
+    answers = [f"{name}=globals().get({name!r})" for name in earlier] + [f"{part.name}={part.name}"]
+    checker = _checker(sheet, sheet.assignment.address)
     source = f"{scheme.starter}\n### BEGIN SOLUTION\n{scheme.solution}\n### END SOLUTION"
     yield _Cell("code", source, _nbgrader_metadata(part.name, solution=True))
     yield from _example(part)
@@ -109,7 +128,7 @@ def _graded_cells(sheet: Sheet, part: Question | Task) -> Iterator[_Cell]:
         source = (
             f"# Hidden tests of {name}.\n### BEGIN HIDDEN TESTS\n"
             "from rstutor.course import Checker\n\n"
-            f"{_checker(sheet)}.score({name!r}, {part.name}={part.name})\n### END HIDDEN TESTS"
+            f"{checker}.score({name!r}, {', '.join(answers)})\n### END HIDDEN TESTS"
         )
         cell_id = f"{part.name}-test-{number}"
         metadata = _nbgrader_metadata(cell_id, grade=True, locked=True, points=points)
@@ -121,8 +140,8 @@ def _nbgrader_metadata(cell_id: str, **settings: Any) -> dict[str, Any]:
     return {"schema_version": 3, "grade_id": cell_id} | defaults | settings
 
 
-def _checker(sheet: Sheet) -> str:
-    return f"Checker({sheet.assignment.address!r}, {sheet.key.hex()!r})"
+def _checker(sheet: Sheet, address: str) -> str:
+    return f"Checker({address!r}, {sheet.key.hex()!r}, {sheet.fingerprint!r})"
 
 
 def _title(sheet: Sheet) -> str:
@@ -134,17 +153,32 @@ def _points(points: float) -> str:
     return "1 point" if points == 1 else f"{points:g} points"
 
 
-def _body(sheet: Sheet, answer: Callable[[Question | Task], Iterator[_Cell]]) -> Iterator[_Cell]:
+def heading_of(part: Part) -> str:
+    return f"### `{part.name}` ({_points(part.points)})"
+
+
+def _body(sheet: Sheet, answer: Callable[[Part], Iterator[_Cell]]) -> Iterator[_Cell]:
     for item in sheet.items:
-        if isinstance(item, str):
-            yield _Cell("markdown", markdown_of(item))
-        else:
-            heading = f"### `{item.name}` ({_points(item.points)})"
-            yield _Cell("markdown", f"{heading}\n\n{markdown_of(item)}")
+        if isinstance(item, Part):
+            text = f"{heading_of(item)}\n\n{markdown_of(item)}"
+            yield _Cell("markdown", text + _about_functions(item))
             yield from answer(item)
+        else:
+            yield _Cell("markdown" if isinstance(item, str) else "code", markdown_of(item))
 
 
-def _example(part: Question | Task) -> Iterator[_Cell]:
+def _about_functions(part: Part) -> str:
+    if not (isinstance(part, Task) and part._from_scratch):
+        return ""
+    settings = ", ".join(["simulate", "k", *part._setting_names])
+    return (
+        f"\n\nIn place of a class, you may write a plain function, `def {part.name}({settings})`, "
+        "with `@rs.procedure` on the line above it. `simulate(i, n)` gives n observations of "
+        "system i. Return the index of the selected system, where a smaller mean is better."
+    )
+
+
+def _example(part: Part) -> Iterator[_Cell]:
     if example := part._scheme().example:
         yield _Cell("code", example)
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from rstutor._files import PathLike
 from rstutor.tables.files import grids_in
@@ -14,6 +15,10 @@ _HEADINGS = ["id", "student id", "sid", "username", "email", "email address", "s
 _HEADINGS += ["id number", "identifier"]
 _NAMES = ("student", "name", "full name")
 _PARTS_OF_NAMES = ("first name", "firstname", "last name", "lastname", "surname")
+FOREIGN_WORKSHEET = (
+    "seems to be a Moodle worksheet in another language than English. Set your language in Moodle "
+    "to English, and download it again. Moodle must also be in English when you upload the grades."
+)
 #: Canvas adds rows that have these texts instead of a student's name.
 _POINTS, _TEST_STUDENT = "points possible", ("student, test", "test student")
 
@@ -29,6 +34,8 @@ class Roster:
     header: list[str] = field(default_factory=list)
     rows: dict[str, list[str]] = field(default_factory=dict)
     points: list[str] = field(default_factory=list)
+    #: The heading of the column of ids.
+    id_heading: str = "id"
 
     @classmethod
     def of(cls, *students: str) -> "Roster":
@@ -53,10 +60,11 @@ class Roster:
 
     def find(self, student: str) -> str | None:
         """Look up an id without regard to case, and return it as the roster spells it."""
-        for listed in self.rows:
-            if listed.casefold() == student.casefold():
-                return listed
-        return None
+        return self._spellings.get(student.casefold())
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return {student.casefold(): student for student in self.rows}
 
 
 def heading(cell: str) -> str:
@@ -95,10 +103,41 @@ def read_roster(
     stamp and the LMS account number of the person who uploaded it.
     """
     remarks: list[str] = []
+    grids = grids_in(path, remarks)
+    try:
+        return _roster_in(grids, remarks, path, column, stamped)
+    except ValueError as error:
+        if not any(map(_is_foreign_worksheet, grids)):
+            raise
+        raise ValueError(f"{path} {FOREIGN_WORKSHEET}") from error
+
+
+def _is_foreign_worksheet(rows: list[Row]) -> bool:
+    """Moodle starts each row with its word for "Participant", and a number."""
+    starts = [
+        re.fullmatch(r"([^\W\d][^\d]*)\d+", label(row.cells[0])) for row in rows[1:] if row.cells
+    ]
+    words = {start[1].strip() if start else "" for start in starts}
+    is_wide = bool(rows) and len(rows[0].cells) >= 7
+    return is_wide and len(words) == 1 and not words & {"", "Participant"} and len(min(words)) > 2
+
+
+def _roster_in(
+    grids: list[list[Row]],
+    remarks: list[str],
+    path: PathLike,
+    column: str | None,
+    stamped: Collection[tuple[str, str]],
+) -> Roster:
     headings = [heading(column)] if column else _HEADINGS
-    (header, *body), id_column = _find_table(grids_in(path, remarks), headings, path)
+    if (found := find_table(grids, headings)) is None:
+        raise ValueError(
+            f"{path} has no column headed {' or '.join(map(repr, headings))}. Save it as CSV with "
+            "such a heading above the ids, or give the heading of their column with --id-column."
+        )
+    (header, *body), id_column = found
     names = [heading(label(cell)) for cell in header.cells]
-    lines = {row.number: _texts(row, len(names)) for row in body if row.cells != header.cells}
+    lines = {row.number: texts_in(row, len(names)) for row in body if row.cells != header.cells}
     points = [cells for cells in lines.values() if _POINTS in map(heading, cells)]
     lines = {number: cells for number, cells in lines.items() if _is_student(names, cells)}
     if not column:
@@ -108,7 +147,8 @@ def read_roster(
     rows = _by_id(lines, id_column, path)
     if any("not UTF-8" in remark for remark in remarks) and not "".join(rows).isascii():
         raise ValueError(f"{path}: some ids are not in UTF-8. Save the file as CSV UTF-8.")
-    return Roster(_texts(header, len(names)), rows, points[0] if points else [])
+    titles = texts_in(header, len(names))
+    return Roster(titles, rows, points[0] if points else [], titles[id_column])
 
 
 def _count_matches(
@@ -130,9 +170,7 @@ def _count_matches(
     return matches
 
 
-def _find_table(
-    grids: list[list[Row]], headings: list[str], path: PathLike
-) -> tuple[list[Row], int]:
+def find_table(grids: list[list[Row]], headings: list[str]) -> tuple[list[Row], int] | None:
     """Find the first of these headings that occurs in the top 20 rows of a grid.
 
     Return the rows from that header down, and the index of the heading's column. If the heading
@@ -147,13 +185,10 @@ def _find_table(
                     tables.append((rows[start:], names.index(wanted)))
         if tables:
             return max(tables, key=lambda table: len(table[0][0].cells))
-    raise ValueError(
-        f"{path} has no column headed {' or '.join(map(repr, headings))}. Save it as CSV with "
-        "such a heading above the ids, or give the heading of their column with --id-column."
-    )
+    return None
 
 
-def _texts(row: Row, width: int) -> list[str]:
+def texts_in(row: Row, width: int) -> list[str]:
     texts = [cell if isinstance(cell, str) else label(cell) for cell in row.cells]
     return (texts + [""] * width)[:width]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from textwrap import indent
 
 from rstutor._files import write_atomically, write_zip
-from rstutor._text import csv_text
+from rstutor._text import csv_text, listing
 from rstutor.course.grading.reports import Grade, points_text
 from rstutor.course.handouts.roster import Roster, heading
 from rstutor.course.lms.columns import changes_warning, parse_maximum, scale_note, scaled
@@ -34,10 +34,15 @@ def write_grades(
     """Write the file to import into the gradebook, and return instructions for the instructor.
 
     Students who are not in `grades` get no row, because a blank cell would erase their grade.
+    Nor do those who are excused, because a score would cancel that.
     """
+    excused = [
+        g.student for g in grades if roster.cell(g.student, heading(column or "")).upper() == "EX"
+    ]
     id_columns = [name for key in _ID_COLUMNS for name in roster.header if heading(name) == key]
     points = grades[0].points
     maximum: float | None = points
+    grades = [grade for grade in grades if grade.student not in excused]
     if column:
         maximum = parse_maximum(dict(zip(roster.header, roster.points)).get(column, ""))
     rows = [[*id_columns, column or title]]
@@ -53,6 +58,8 @@ def write_grades(
     notes = scale_note(maximum, points)
     if column:
         notes += changes_warning(grades, roster, column, maximum)
+    if excused:
+        notes += f" It leaves out {listing(excused, 12)}, whom Canvas lists as excused (EX)."
     return f"Import {path} into the Canvas gradebook. It fills {where}. {notes}"
 
 

@@ -9,21 +9,24 @@ from pathlib import Path
 from typing import Any
 
 from rstutor._files import text_of, write_zip
+from rstutor.course.authoring.draws import sheet_key
 from rstutor.course.authoring.sheets import BUILT_IN, Assignment
 from rstutor.course.grading.grader import Grader
 from rstutor.course.grading.reports import Grade, write_results
 from rstutor.course.grading.submissions import Submission, find_submissions
 from rstutor.course.grading.subprocess_runner import Limits
 from rstutor.course.handouts.roster import Roster, is_id
+from rstutor.course.lms.private_files import PrivateFiles, private_files
 
 _HERE = Path(__file__).parent
 _PACKAGE = _HERE.parents[1]
+_SAMPLE_SIZE = 100
 #: Runs a command as the unprivileged user "nobody".
 _AS_NOBODY = ("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "--no-new-privs")
 
 
-def write_autograder(grader: Grader, roster: Roster, path: Path) -> None:
-    """Write the autograder's zip file.
+def write_autograder(grader: Grader, roster: Roster, path: Path) -> list[str]:
+    """Write the autograder's zip file, and return the names of the instructor's files in it.
 
     It includes this copy of rstutor, so that it grades as the instructor's own machine would.
     """
@@ -32,9 +35,16 @@ def write_autograder(grader: Grader, roster: Roster, path: Path) -> None:
     assignment, limits = grader.assignment, grader.limits
     grader.sheet("check").check_solution()
     is_built_in = assignment.address in BUILT_IN
+    own = PrivateFiles({}, assignment.address, "", [])
+    if not is_built_in:
+        # Which files it reads may depend on the numbers that it draws.
+        students = roster.ids or [f"student {n}" for n in range(_SAMPLE_SIZE)]
+        keys = [sheet_key(grader.secret, assignment.name, student) for student in students]
+        own = private_files(assignment, keys)
     emails = {roster.cell(s, "email", "email address").casefold(): s for s in roster.ids}
     settings = {
-        "assignment": assignment.address if is_built_in else assignment.path.name,
+        "assignment": own.assignment,
+        "folder": own.folder,
         "secret": grader.secret,
         "seconds": limits.seconds,
         "megabytes": limits.megabytes,
@@ -45,15 +55,15 @@ def write_autograder(grader: Grader, roster: Roster, path: Path) -> None:
         name: text_of((_HERE / "scripts" / name).read_bytes())
         for name in ("setup.sh", "run_autograder")
     }
-    files["requirements.txt"] = "\n".join(needed) + "\n"
+    files["requirements.txt"] = "\n".join([*needed, *own.packages]) + "\n"
     files["private/settings.json"] = json.dumps(settings, indent=1)
-    if not is_built_in:
-        files[f"private/{assignment.path.name}"] = assignment.path.read_bytes()
+    files |= {f"private/own/{name}": content for name, content in own.contents.items()}
     for file in sorted(_PACKAGE.rglob("*")):
         inside = file.relative_to(_PACKAGE.parent)
-        if file.is_file() and not {"__pycache__", "tutorials"} & set(inside.parts):
+        if file.is_file() and not ("__pycache__" in inside.parts or file.suffix == ".ipynb"):
             files[f"package/{inside.as_posix()}"] = file.read_bytes()
     write_zip(path, files)
+    return list(own.contents)
 
 
 def main(home: Path) -> None:
@@ -64,7 +74,12 @@ def main(home: Path) -> None:
     private = home / "source" / "private"
     settings = json.loads((private / "settings.json").read_text("utf-8"))
     which = settings["assignment"]
-    assignment = Assignment(which if which in BUILT_IN else private / which)
+    if which not in BUILT_IN:
+        which, folder = private / "own" / which, private / "own" / settings["folder"]
+        folder.mkdir(parents=True, exist_ok=True)
+        os.chdir(folder)
+        sys.path[0] = str(folder)
+    assignment = Assignment(which)
     limits = Limits(settings["seconds"], settings["megabytes"], _python_command())
     grader = Grader(assignment, settings["secret"], limits)
     submissions = find_submissions(home / "submission")

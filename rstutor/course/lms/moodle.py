@@ -1,16 +1,22 @@
 """Grades and feedback in the formats that Moodle imports."""
 
+import re
 from collections.abc import Sequence
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 
 from rstutor._files import write_atomically, write_zip
-from rstutor._text import csv_text
+from rstutor._text import csv_text, listing
 from rstutor.course.grading.reports import Grade
 from rstutor.course.handouts.roster import Roster, heading
 from rstutor.course.lms.columns import changes_warning, parse_maximum, scale_note, scaled
+from rstutor.course.lms.uploads import accounts_in
 
 _FILE = "moodle-grades.csv"
+#: It divides a comment, so that the next upload replaces only the part that rstutor wrote.
+_FEEDBACK_STARTS = "[Feedback from rstutor]"
+_LINE_BREAK = re.compile(r"<br */?>|</p>")
+_TAG = re.compile(r"</?(?:p|div|span|b|i|strong|em)(?: [^<>]*)?>")
 
 
 def grade_columns(roster: Roster) -> list[str]:
@@ -25,14 +31,18 @@ def write_grades(
     if roster.has("identifier"):
         return _write_worksheet(grades, roster, title, folder / _FILE)
     keys = [name for name in roster.header if heading(name) in ("email address", "id number")]
+    comments = (column or "").replace("(Real)", "(Feedback)")
     rows = [[*keys, column or title, "Feedback"]]
     for grade in grades:
         cells = (roster.cell(grade.student, heading(key)) for key in keys)
-        rows.append([*cells, scaled(grade, None), _comment(grade, title)])
+        own = roster.cell(grade.student, heading(comments))
+        rows.append([*cells, scaled(grade, None), _comment(grade, title, own)])
     write_atomically(folder / _FILE, [csv_text(rows)])
     notes = scale_note(None, grades[0].points)
     if column:
         notes += changes_warning(grades, roster, column, None)
+    if not roster.has(heading(comments)):
+        notes += " If you map its column Feedback, that replaces any comment that Moodle has."
     return f"Import {folder / _FILE} into the Moodle gradebook. {notes}"
 
 
@@ -51,26 +61,64 @@ def _write_worksheet(grades: Sequence[Grade], roster: Roster, title: str, path: 
         modified = roster.cell(grade.student, "last modified (grade)")
         if modified == "-":
             modified = ""
-        rows.append([identifier, name, scaled(grade, maximum), modified, _comment(grade, title)])
+        comment = _comment(grade, title, roster.cell(grade.student, "feedback comments"))
+        rows.append([identifier, name, scaled(grade, maximum), modified, comment])
     write_atomically(path, [csv_text(rows)])
     notes = scale_note(maximum, grades[0].points)
     notes += changes_warning(grades, roster, "grade", maximum)
-    return f"Upload {path} to Moodle as the grading worksheet. {notes}"
+    statuses = (roster.cell(grade.student, "status").casefold() for grade in grades if grade.upload)
+    is_old = any(status.startswith("no submission") for status in statuses)
+    age = "Your worksheet is older than some submissions, so download it again. " if is_old else ""
+    return (
+        f"Upload {path} as the grading worksheet, with Moodle in English. {notes} {age}Moodle "
+        "skips each student whose grade or feedback has changed since you downloaded the worksheet."
+    )
 
 
 def write_feedback(grades: Sequence[Grade], title: str, folder: Path) -> str:
     """Write a zip file of feedback, and return instructions for the instructor."""
-    files = {}
-    for grade in grades:
-        if upload := grade.upload:
-            subfolder = f"{upload.person.replace('_', ' ')}_{upload.number}_assignsubmission_file_"
-            files[f"{subfolder}/feedback.txt"] = grade.feedback(title)
+    if any(grade.upload and grade.upload.is_from_group for grade in grades):
+        return "There are no feedback files, because Moodle might give a group's to someone else."
+    files = {
+        f"{_folder(grade.upload.person, grade.upload.number)}/feedback.txt": grade.feedback(title)
+        for grade in grades
+        if grade.upload
+    }
     path = folder / "moodle-feedback.zip"
     write_zip(path, files)
     return f"After the grades, you may upload {path} as the assignment's feedback files."
 
 
-def _comment(grade: Grade, title: str) -> str:
-    """Format the feedback as HTML."""
+def handout_folders(roster: Roster) -> dict[str, str]:
+    """For each student, the folder of a zip file whose contents Moodle gives them as feedback."""
+    if not roster.has("identifier", "grade"):
+        raise ValueError(
+            "A zip file for Moodle needs each participant's number. Give the assignment's grading "
+            "worksheet, downloaded in English, as --roster."
+        )
+    numbers = {student: number for (_, number), student in accounts_in(roster).items()}
+    if missing := [student for student in roster.ids if student not in numbers]:
+        raise ValueError(
+            f"The worksheet has no Identifier for {listing(missing)}. Download it again."
+        )
+    return {student: _folder(roster.name(student), numbers[student]) for student in roster.ids}
+
+
+def _folder(person: str, number: str) -> str:
+    """Moodle splits the name at each underscore, and reads only the number."""
+    name = re.sub(r"[^\w -]|_", " ", person).strip() or "Participant"
+    return f"{name}_{number}_assignsubmission_file_"
+
+
+def _comment(grade: Grade, title: str, existing: str) -> str:
+    """The feedback as HTML, after any comment of the instructor's, which it would replace."""
+    # Moodle may export a comment as HTML or as plain text, and released feedback has no divider.
+    text = unescape(_TAG.sub("", _LINE_BREAK.sub("\n", existing)))
+    earlier_feedback = rf"{re.escape(title)}\s*{re.escape(grade.student)}: "
+    text = re.split(f"{re.escape(_FEEDBACK_STARTS)}|{earlier_feedback}", text)[0].strip()
+    feedback = grade.feedback(title).strip()
+    text = (
+        f"{text}\n\n{_FEEDBACK_STARTS}\n{feedback}" if text else f"{_FEEDBACK_STARTS}\n{feedback}"
+    )
     # Backslashes are encoded too, because Moodle's CSV reader treats them as escape characters.
-    return escape(grade.feedback(title).strip()).replace("\\", "&#92;").replace("\n", "<br>")
+    return escape(text).replace("\\", "&#92;").replace("\n", "<br>")

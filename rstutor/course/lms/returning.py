@@ -6,14 +6,14 @@ from pathlib import Path
 
 from rstutor._text import count
 from rstutor.course.authoring.sheets import Assignment
-from rstutor.course.grading.reports import Grade
+from rstutor.course.grading.reports import MISSING, Grade
 from rstutor.course.handouts.roster import Roster
 from rstutor.course.lms import canvas, moodle
 from rstutor.course.lms.columns import find_column
 from rstutor.course.lms.uploads import CANVAS, MOODLE, lms_of
 
 _WRITERS = {CANVAS: canvas, MOODLE: moodle}
-_EXPORTS = {CANVAS: "exported gradebook", MOODLE: "grading worksheet"}
+_EXPORTS = {CANVAS: "exported gradebook", MOODLE: "grading worksheet, downloaded in English,"}
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,8 @@ class GradeReturn:
                 )
             if uploads:
                 notes.append(writer.write_feedback(uploads, self.title, folder))
-        left_out = sum(bool(grade.student) for grade in grades) - len(final)
+        students = [grade for grade in grades if grade.student]
+        left_out = sum(grade.needs_attention or grade.status == MISSING for grade in students)
         if left_out and (notes or lms_of(self.roster)):
             notes.append(
                 f"Nothing is returned to the LMS for {count(left_out, 'student')} whose work is "
