@@ -51,6 +51,8 @@ def deadline(procedure: Procedure, seconds: float) -> Iterator[None]:
     sys.settrace(on_call)
     try:
         yield
+        if sys.getprofile() is watch_again:  # it ended only because it caught our exception
+            raise TooSlow
     except TooSlow:
         raise TimeoutError(f"still running after {seconds:g} seconds; is a loop endless?") from None
     finally:

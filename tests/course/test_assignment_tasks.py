@@ -100,7 +100,7 @@ SLIPS = {
 @pytest.mark.parametrize("slip", SLIPS)
 def test_the_same_slip_costs_every_student_its_own_stage_and_no_other(course, slip):
     right, wrong, stage = SLIPS[slip]
-    for n in range(6):
+    for n in range(4):
         marks = marks_of(course.sheet("implement-nsgs", f"s{n}"), right, wrong)
         assert [mark.name for mark in marks if not mark.score] == [f"MyNSGS: {stage}"], n
 

@@ -1,5 +1,7 @@
 """What a student is shown is what is marked, whatever the rest of the notebook does."""
 
+from pathlib import Path
+
 import pytest
 from nbformat.v4 import new_code_cell
 
@@ -93,3 +95,15 @@ def test_code_that_is_right_at_its_check_keeps_its_points(course):
         edits, ("10", "graded")
     )
     assert "An earlier version is better" in course.feedback("what-if")
+
+
+def test_a_practice_sheet_is_marked_at_its_checks_too(course, capsys):
+    assert course.run("new", "choose-t0", "--practice", "--format", "py") == 0
+    path = Path("practice-choose-t0.py")
+    exec(text := path.read_text("utf-8"), variables := {})
+    for name, part in variables["check"]._sheet.parts.items():
+        text = text.replace(f"{name} = None", part._scheme().solution)
+    path.write_text(f"{text}\ncosts = costs[::-1]", "utf-8")
+    capsys.readouterr()
+    assert course.run("check", "choose-t0", path) == 0
+    assert "While running" not in capsys.readouterr().out

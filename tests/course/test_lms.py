@@ -261,8 +261,9 @@ def test_moodle_keeps_the_instructors_comment_and_an_old_worksheet_is_noticed(co
     assert comment.startswith("See me &amp; bring n &lt; 5.<br><br>[Feedback from rstutor]")
     assert "older than some submissions" in capsys.readouterr().out
     shutil.rmtree("out")
-    graded(course, files, roster.format(comment))
-    assert table("out/moodle-grades.csv")[1][-1] == comment
+    graded(course, files, roster.format(f"{comment}<br>Added later."))
+    again = table("out/moodle-grades.csv")[1][-1]
+    assert [again.count(text) for text in ("See me", "Added later.", "10/10")] == [1, 1, 1]
 
 
 @pytest.mark.parametrize(

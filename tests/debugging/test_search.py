@@ -7,7 +7,7 @@ import pytest
 from homework import in_a_cell, solutions, with_bug
 
 import rstutor as rs
-from rstutor.debugging.search import repairs
+from rstutor.debugging.search import repairs, variables
 from rstutor.debugging.search.functions import Edit, functions_of
 from rstutor.debugging.search.memory import limited_memory
 
@@ -114,7 +114,8 @@ def test_ctrl_c_keeps_what_was_found_and_restores_the_code(monkeypatch):
     assert (function.__code__, function.__globals__["size"].__code__) == codes
 
 
-def test_a_bare_except_does_not_defeat_the_time_limit():
+def test_a_bare_except_does_not_defeat_the_time_limit(monkeypatch):
+    monkeypatch.setattr(variables, "_MOST_SECONDS", 0.1)
     endless = "while True:\n        try: len(means)\n        except: pass"
     report = rs.check_procedure(
         planted('print("finished")', endless), against=rs.Rinott, seconds=0.3
@@ -124,7 +125,8 @@ def test_a_bare_except_does_not_defeat_the_time_limit():
     assert "If the code is only slow" in repr(report)
 
 
-def test_an_endless_loop_inside_a_library_is_stopped():
+def test_an_endless_loop_inside_a_library_is_stopped(monkeypatch):
+    monkeypatch.setattr(variables, "_MOST_SECONDS", 0.1)
     function = planted('print("finished")', "import numpy; sum(numpy.r_)")
     assert "in time" in repr(rs.check_procedure(function, against=rs.Rinott, seconds=0.3))
 

@@ -142,7 +142,7 @@ class Task(Part):
                 problem = with_close_calls(problem, run.log)
                 run = reference.run(problem, seed, progress=False)
             # A wrong screening may keep many more systems, and the run must still finish.
-            trial = Trial(fields_of(reference), problem, seed, 30 * run.total_samples + 1000)
+            trial = Trial(fields_of(reference), problem, seed, 10 * run.total_samples + 1000)
             cases.append(Case(trial, reference, run.log))
         stages = list(dict.fromkeys(stage for case in cases for stage in case.stages()))
         if "" not in self._points and set(stages) != set(self._points):

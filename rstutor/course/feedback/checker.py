@@ -46,7 +46,7 @@ class Checker:
       1 is wrong. It does not fit any known mistake.
     """
 
-    def __init__(self, assignment: str, key: str, numbers: str | None = None) -> None:
+    def __init__(self, assignment: str, key: str, *, numbers: str | None = None) -> None:
         if assignment.endswith(".py") and not Path(assignment).is_file():
             raise ValueError(
                 f"This sheet needs the file {assignment}. Ask your instructor for it, and put it "

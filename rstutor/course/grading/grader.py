@@ -173,8 +173,8 @@ def _row_without_owner(submission: Submission) -> Grade:
         note = "The name of this file contains no student's id. Rename it."
         return Grade("", submission.name, "no owner", note)
     if submission.stamp:
-        why = "is not in this group" if submission.upload.is_from_group else "also handed in a file"
-        note = f"{_note_on_stamp(submission, '')} That student {why}."
+        or_else = ", or is not in this group" if submission.upload.is_from_group else ""
+        note = f"{_note_on_stamp(submission, '')} That student also handed in a file{or_else}."
         return Grade("", submission.name, "other id", note)
     note = (
         "This file has no stamp that identifies its student. "

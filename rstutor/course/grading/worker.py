@@ -83,7 +83,7 @@ def main() -> None:
     watcher = Watcher(job.questions, job.trials, shell.user_ns, send, _time_limit, job.seconds / 4)
     form_check.LISTENERS.append(on_check)
     # A practice sheet's `Checker` would open the model solutions, and the grader needs no marks.
-    rstutor.course.Checker = lambda *_: practice_check  # type: ignore[misc,assignment]
+    rstutor.course.Checker = lambda *_, **__: practice_check  # type: ignore[misc,assignment]
     _block_solutions(lambda: send("looked"))
     _set_limits(job)
     send("started")

@@ -141,7 +141,7 @@ def _nbgrader_metadata(cell_id: str, **settings: Any) -> dict[str, Any]:
 
 
 def _checker(sheet: Sheet, address: str) -> str:
-    return f"Checker({address!r}, {sheet.key.hex()!r}, {sheet.fingerprint!r})"
+    return f"Checker({address!r}, {sheet.key.hex()!r}, numbers={sheet.fingerprint!r})"
 
 
 def _title(sheet: Sheet) -> str:

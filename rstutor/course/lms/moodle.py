@@ -13,8 +13,8 @@ from rstutor.course.lms.columns import changes_warning, parse_maximum, scale_not
 from rstutor.course.lms.uploads import accounts_in
 
 _FILE = "moodle-grades.csv"
-#: It divides a comment, so that the next upload replaces only the part that rstutor wrote.
-_FEEDBACK_STARTS = "[Feedback from rstutor]"
+#: With these around it, the next upload replaces only the part of a comment that rstutor wrote.
+_OPENING, _CLOSING = "[Feedback from rstutor]", "[End of this feedback]"
 _LINE_BREAK = re.compile(r"<br */?>|</p>")
 _TAG = re.compile(r"</?(?:p|div|span|b|i|strong|em)(?: [^<>]*)?>")
 
@@ -112,13 +112,9 @@ def _folder(person: str, number: str) -> str:
 
 def _comment(grade: Grade, title: str, existing: str) -> str:
     """The feedback as HTML, after any comment of the instructor's, which it would replace."""
-    # Moodle may export a comment as HTML or as plain text, and released feedback has no divider.
+    # Moodle may export a comment as HTML or as plain text.
     text = unescape(_TAG.sub("", _LINE_BREAK.sub("\n", existing)))
-    earlier_feedback = rf"{re.escape(title)}\s*{re.escape(grade.student)}: "
-    text = re.split(f"{re.escape(_FEEDBACK_STARTS)}|{earlier_feedback}", text)[0].strip()
-    feedback = grade.feedback(title).strip()
-    text = (
-        f"{text}\n\n{_FEEDBACK_STARTS}\n{feedback}" if text else f"{_FEEDBACK_STARTS}\n{feedback}"
-    )
+    own = re.sub(f"(?s){re.escape(_OPENING)}.*?{re.escape(_CLOSING)}", "", text).strip()
+    text = f"{own}\n\n{_OPENING}\n{grade.feedback(title).strip()}\n{_CLOSING}".strip()
     # Backslashes are encoded too, because Moodle's CSV reader treats them as escape characters.
     return escape(text).replace("\\", "&#92;").replace("\n", "<br>")

@@ -1,6 +1,7 @@
 """Comparing a procedure's variables with the textbook's quantities."""
 
 import ast
+import time
 from collections import Counter, defaultdict
 from contextlib import suppress
 from itertools import combinations
@@ -19,7 +20,7 @@ from rstutor.engine.recording.summaries import variables_in
 from rstutor.engine.recording.tracer import Call, LineTracer
 from rstutor.trace import events as ev
 
-_MOST_VISITS, _MOST_NUMBERS, _MOST_LINES = 150, 400, 200_000
+_MOST_VISITS, _MOST_NUMBERS, _MOST_SECONDS = 150, 400, 2
 
 
 class Watcher(LineTracer):
@@ -31,16 +32,22 @@ class Watcher(LineTracer):
         self.visits: Counter[tuple[CodeType, int]] = Counter()
         #: For each function's variables, whether they ever hold a single number.
         self.is_number: dict[CodeType, dict[str, bool]] = defaultdict(dict)
-        self._lines = 0
+        self._until = time.monotonic() + _MOST_SECONDS
         self._last: dict[tuple[int, str], list[float]] = {}
         limit = 3 * trial.size[1] + 100
         with suppress(Exception, _Enough), self.tracing():
             trial.procedure.run(trial.problem, trial.seed, max_samples=limit)
 
-    def after_line(self, call: Call, frame: FrameType, is_pausing: bool) -> None:
-        self._lines += 1
-        if self._lines > _MOST_LINES:
+    def follows(self, code: CodeType) -> bool:
+        self._stop_if_late()  # an endless loop inside a library runs none of the user's lines
+        return super().follows(code)
+
+    def _stop_if_late(self) -> None:
+        if time.monotonic() > self._until:
             raise _Enough
+
+    def after_line(self, call: Call, frame: FrameType, is_pausing: bool) -> None:
+        self._stop_if_late()
         self.visits[call.code, call.line] += 1
         if self.visits[call.code, call.line] > _MOST_VISITS:
             return
