@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any
@@ -18,8 +18,11 @@ class TooSlow(BaseException):
 
 
 @contextmanager
-def deadline(procedure: Procedure, seconds: float) -> Iterator[None]:
-    """Raise `TimeoutError` after that time. Each line of the user's code is watched."""
+def deadline(procedure: Procedure, seconds: float) -> Iterator[Callable[[], None]]:
+    """Raise `TimeoutError` after that time. Each line of the user's code is watched.
+
+    Python has only one tracer. If the block sets its own, that must call the function it is given.
+    """
     end, files = time.monotonic() + seconds, own_files(core_of(procedure))
     tracer = sys.gettrace()
 
@@ -32,14 +35,18 @@ def deadline(procedure: Procedure, seconds: float) -> Iterator[None]:
             return on_line
         caller = frame.f_back  # a loop inside a library shows only by the calls that it makes
         if time.monotonic() > end + _GRACE and event == "call" and caller and is_watched(caller):
-            on_line(frame, "line", None)
+            stop_if_late()
         return None
 
     def on_line(frame: FrameType, event: str, _: Any) -> Any:
-        if event == "line" and time.monotonic() > end:
+        if event == "line":
+            stop_if_late()
+        return on_line
+
+    def stop_if_late() -> None:
+        if time.monotonic() > end:
             sys.setprofile(watch_again)
             raise TooSlow
-        return on_line
 
     def watch_again(frame: Any, event: str, _: Any) -> None:
         """Python stops tracing when we raise, and a bare `except:` may let the code go on."""
@@ -50,7 +57,7 @@ def deadline(procedure: Procedure, seconds: float) -> Iterator[None]:
     outside = sys._getframe(2)
     sys.settrace(on_call)
     try:
-        yield
+        yield stop_if_late
         if sys.getprofile() is watch_again:  # it ended only because it caught our exception
             raise TooSlow
     except TooSlow:

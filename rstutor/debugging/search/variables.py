@@ -1,7 +1,6 @@
 """Comparing a procedure's variables with the textbook's quantities."""
 
 import ast
-import time
 from collections import Counter, defaultdict
 from contextlib import suppress
 from itertools import combinations
@@ -12,6 +11,7 @@ import numpy as np
 
 from rstutor._arrays import Floats
 from rstutor._text import listing
+from rstutor.debugging.deadline import deadline
 from rstutor.debugging.search.expressions import names_in
 from rstutor.debugging.search.functions import Line, UserFunction, inner_codes
 from rstutor.debugging.search.trial import Trial
@@ -32,19 +32,15 @@ class Watcher(LineTracer):
         self.visits: Counter[tuple[CodeType, int]] = Counter()
         #: For each function's variables, whether they ever hold a single number.
         self.is_number: dict[CodeType, dict[str, bool]] = defaultdict(dict)
-        self._until = time.monotonic() + _MOST_SECONDS
         self._last: dict[tuple[int, str], list[float]] = {}
         limit = 3 * trial.size[1] + 100
-        with suppress(Exception, _Enough), self.tracing():
+        in_time = deadline(trial.procedure, _MOST_SECONDS)
+        with suppress(Exception, SystemExit), in_time as self._stop_if_late, self.tracing():
             trial.procedure.run(trial.problem, trial.seed, max_samples=limit)
 
     def follows(self, code: CodeType) -> bool:
         self._stop_if_late()  # an endless loop inside a library runs none of the user's lines
         return super().follows(code)
-
-    def _stop_if_late(self) -> None:
-        if time.monotonic() > self._until:
-            raise _Enough
 
     def after_line(self, call: Call, frame: FrameType, is_pausing: bool) -> None:
         self._stop_if_late()
@@ -60,10 +56,6 @@ class Watcher(LineTracer):
             if numbers != self._last.get((call.number, name)) and not (is_first_line and is_given):
                 self.numbers[call.code, call.line, name].update(numbers)
             self._last[call.number, name] = numbers
-
-
-class _Enough(BaseException):
-    pass
 
 
 def _parameters(code: CodeType) -> tuple[str, ...]:
