@@ -193,7 +193,7 @@ def test_a_log_must_be_of_the_run_that_was_set(sheet):
     cls = define(sheet.parts["MyNSGS"]._scheme().solution, "MyNSGS")
     trials = [case.trial for case in sheet.cases["MyNSGS"]]
     honest, first = {("MyNSGS", n): trial.run(cls) for n, trial in enumerate(trials)}, trials[0]
-    assert sum(mark.score for mark in sheet.mark({}, honest)) == 10
+    assert sum(mark.score for mark in sheet.mark_runs("MyNSGS", honest)) == 10
     other_seed = replace(first, seed=1).run(cls)
     for result, said in [
         (other_seed, "seed differs"),
@@ -204,6 +204,6 @@ def test_a_log_must_be_of_the_run_that_was_set(sheet):
         ({"log": 7}, "cannot be read"),
         (None, "stopped before all its runs"),
     ]:
-        marks = sheet.mark({}, honest | {("MyNSGS", 0): result})
+        marks = sheet.mark_runs("MyNSGS", honest | {("MyNSGS", 0): result})
         assert {mark.score for mark in marks} == {0}
         assert said in marks[0].comment

@@ -188,16 +188,8 @@ class Sheet:
         code = [item._scheme().starter for item in self.items if isinstance(item, Task)]
         return derive(self.key, "fingerprint", *numbers, *code).hex()[:12]
 
-    def mark(self, answers: Mapping[str, Any], runs: Mapping[tuple[str, int], Any]) -> list[Mark]:
-        """Mark a submission from its answers and from the result of each test case."""
-        marked = mark_questions(self.questions, answers)
-        return [
-            mark
-            for name in self.parts
-            for mark in ([marked[name]] if name in marked else self.mark_runs(name, runs))
-        ]
-
     def mark_runs(self, name: str, runs: Mapping[tuple[str, int], Any]) -> list[Mark]:
+        """Mark a task from the result of each of its test cases."""
         cases = self.cases.get(name, [])
         results = [runs.get((name, i)) for i in range(len(cases))]
         return self.parts[name]._scheme().mark(None, cases, results)

@@ -7,13 +7,15 @@ unnoticed: it is either marked, or reported to the instructor.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from rstutor.course.authoring.follow_through import mark_questions
 from rstutor.course.authoring.parts import Mark
 from rstutor.course.authoring.sheets import Sheet
 from rstutor.course.authoring.values import format_answer
 
+#: The result of each test case, by the name of its task and its number.
+Runs: TypeAlias = dict[tuple[str, int], Any]
 #: A variable may take thousands of values, and the first and last few are the ones that matter.
 _MOST_TRIED = 30
 
@@ -66,8 +68,8 @@ def mark_answers(sheet: Sheet, values: Mapping[str, Values]) -> dict[str, Mark]:
     for name in (question.name for question in sheet.questions if question.name in values):
         own, score = values[name], total()
         shown, remarks[name] = format_answer(own.answer), own.remark(name)
-        if own.final != own.answer and total(**{name: own.final}) > score:
-            answers[name], remarks[name], score = own.final, "", total(**{name: own.final})
+        if own.final != own.answer and (with_final := total(**{name: own.final})) > score:
+            answers[name], remarks[name], score = own.final, "", with_final
             doubts[name] = (
                 f"{name} was {shown} at its check, but its last value, {format_answer(own.final)}, "
                 "is better and was marked."
@@ -90,7 +92,7 @@ def mark_answers(sheet: Sheet, values: Mapping[str, Values]) -> dict[str, Mark]:
     }
 
 
-def mark_task(sheet: Sheet, name: str, versions: list[dict[tuple[str, int], Any]]) -> list[Mark]:
+def mark_task(sheet: Sheet, name: str, versions: list[Runs]) -> list[Mark]:
     """Mark the runs of each version of the code. Nobody can guess code, so the best one counts."""
     marked = [sheet.mark_runs(name, runs) for runs in reversed(versions or [{}])]
     best = max(marked, key=lambda marks: sum(mark.score for mark in marks))

@@ -21,21 +21,10 @@ _STAMP_MISSING = "The `# rstutor-handout` line is missing"
 
 
 class FileGrader:
-    """With `results`, each grade is kept there at once, and is used again after an interruption."""
-
-    def __init__(
-        self,
-        assignment: Assignment,
-        secret: str,
-        limits: Limits,
-        results: ResultsFolder | None = None,
-    ) -> None:
-        self.assignment, self.secret, self.limits, self.results = (
-            assignment,
-            secret,
-            limits,
-            results,
-        )
+    def __init__(self, assignment: Assignment, secret: str, limits: Limits) -> None:
+        self.assignment, self.secret, self.limits = assignment, secret, limits
+        #: If it is set, each grade is kept there at once, and is used again after an interruption.
+        self.results: ResultsFolder | None = None
         # A student may hand in many files, and to build a sheet takes time.
         self._version = lru_cache(maxsize=8)(assignment.version)
 

@@ -14,14 +14,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
-from typing import IO, Any, TypeAlias
+from typing import IO, Any
 
 from joblib import wrap_non_picklable_objects
 
 from rstutor import _checks as check
 from rstutor._text import listing
 from rstutor.course.authoring.sheets import Sheet
-from rstutor.course.grading.answers import Values
+from rstutor.course.grading.answers import Runs, Values
 from rstutor.course.grading.submissions import Submission
 from rstutor.course.grading.watching import LAST_VERSION
 from rstutor.course.grading.worker import FOLDER_VARIABLES, MAX_OUTPUT_BYTES, Job
@@ -29,7 +29,6 @@ from rstutor.course.grading.worker import FOLDER_VARIABLES, MAX_OUTPUT_BYTES, Jo
 _START = ("-c", "from rstutor.course.grading.worker import main; main()")
 _SECONDS_TO_START = 120
 _CHECKED = re.compile(r"""check_form\([^#]{0,2000}?\bname=['"](\w+)""")
-Runs: TypeAlias = dict[tuple[str, int], Any]
 _INHERITED = ("PATH", "LANG", "LC_ALL", "LD_LIBRARY_PATH", "SYSTEMROOT", "WINDIR", "PATHEXT")
 
 
