@@ -138,3 +138,12 @@ def test_explore_t0_is_graded_with_its_widgets_in_it(course):
     assert (rows["s1"]["status"], rows["s1"]["note"]) == ("unmarked", "")
     assert "s1: 6/6 so far" in course.feedback("s1")
     assert "While running" not in course.feedback("s1")
+
+
+def test_a_damaged_text_cell_does_not_stop_the_grading(course):
+    Path("own.py").write_text(OWN)
+    path = course.filled_in("own.py", "s1")
+    notebook = json.loads(path.read_text("utf-8"))
+    notebook["cells"].append({"cell_type": "markdown", "source": 5})
+    path.write_text(json.dumps(notebook), "utf-8")
+    assert course.grade("own.py")[1]["s1"]["two"] == "2"

@@ -105,7 +105,8 @@ def _cells_of(submission: Submission) -> Iterator[_Cell]:
         outputs: list[tuple[str, str]] = []
         with suppress(TypeError, AttributeError, KeyError):  # a damaged output is left out
             outputs += _outputs_of(cell)
-        source = "".join(map(str, cell.get("source") or ()))
+        lines = cell.get("source") or ""
+        source = "".join(map(str, lines)) if isinstance(lines, list) else str(lines)
         yield _Cell(number, cell["cell_type"] == "code", source.strip(), outputs)
 
 
