@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+#: A study keeps about 100 bytes of each run, so this many need about 10 GB of memory.
+MAX_MACROREPLICATIONS = 10**8
+
 
 def number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -33,6 +36,16 @@ def below_a_billion(name: str, value: Any) -> int:
     if at_least_one(name, value) >= 10**9:
         raise ValueError(f"{name}={value!r} is more than any run could use; stay below 10**9.")
     return int(value)
+
+
+def macroreplications(value: Any, least: int = 1) -> int:
+    n = whole("replications", value, least)
+    if n > MAX_MACROREPLICATIONS:
+        raise ValueError(
+            f"replications={n:,} cannot finish; the limit is {MAX_MACROREPLICATIONS:,}. With "
+            "10,000, a probability is already known to within 0.01."
+        )
+    return n
 
 
 def positive(name: str, value: Any) -> float:

@@ -52,7 +52,7 @@ FAULTY = {
 
 def alarms(table):
     systems = {str(i): column for i, column in enumerate(np.asarray(table, float).T.tolist())}
-    said = " ".join(warnings_on(Reading("wide", systems, True, []), crn=False))
+    said = " ".join(warnings_on(Reading("wide", systems, "", []), crn=False))
     return [check for check, words in CHECKS.items() if words in said]
 
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rstutor._text import count, listing
-from rstutor.analysis.evidence import Evidence, evidence_in, first_stage_of
+from rstutor.analysis.evidence import Evidence, before_second_stage, evidence_in, first_stage_of
 from rstutor.analysis.intervals import Intervals, mcb_of
 from rstutor.engine.procedure import Procedure
 from rstutor.problems.recorded import RecordedProblem
 from rstutor.procedures.clean_up import CleanUp
 from rstutor.procedures.nsgs import NSGS
 from rstutor.procedures.subset_selection import SubsetSelection
+from rstutor.tables.assumption_checks import is_violation, warnings_on
 from rstutor.tables.reading import Reading
 from rstutor.trace.errors import NeedMoreData
 from rstutor.trace.events import Note, ScreenedOut, Selected
@@ -101,7 +102,11 @@ def advise(
         first_best = end.subset[(-end.means if maximize else end.means).argmin()]
         log = EventLog(log.header, [*log[:-1], replace(end, system=int(first_best))])
     first_stage = first_stage_of(log, alpha)
-    mcb = mcb_of(first_stage if additional else evidence_in(log, alpha, None))
+    is_constant = any(values.min() == values.max() for values in first_stage.samples.values())
+    is_in_doubt = is_constant or any(map(is_violation, warnings_on(table, crn)))
+    first_stage = replace(first_stage, is_in_doubt=is_in_doubt)
+    evidence = before_second_stage(first_stage) if additional else evidence_in(log, alpha, None)
+    mcb = mcb_of(replace(evidence, is_in_doubt=is_in_doubt))
     systems = _systems(log, sizes, additional, mcb)
     return Advice(log, table, first, first_stage, mcb, systems, _notes(log, systems, not t0))
 

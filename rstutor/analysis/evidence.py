@@ -23,7 +23,7 @@ from rstutor.procedures.sobel_huyett import SobelHuyett
 from rstutor.procedures.subset_selection import SubsetSelection
 from rstutor.procedures.tamhane_bechhofer import TamhaneBechhofer
 from rstutor.procedures.zeroth_stage import ZerothStage
-from rstutor.tables.assumption_checks import warnings_on
+from rstutor.tables.assumption_checks import is_violation, warnings_on
 from rstutor.trace.events import Note, ScreenedOut, Selected
 from rstutor.trace.log import EventLog
 
@@ -51,6 +51,10 @@ class Evidence:
     final_means: Sequence[float] = ()
     #: Words for the title that say which systems are compared, if some are left out.
     among: str = ""
+    #: The share of α that these intervals may use. See `before_second_stage`.
+    share: float = 1
+    #: Whether the data appear to violate an assumption, as one of the notes then says.
+    is_in_doubt: bool = False
 
     def __post_init__(self) -> None:
         if len(self.samples) < 2:
@@ -60,6 +64,16 @@ class Evidence:
                 raise ValueError(
                     f"System {name!r} has only one replication, and a variance needs two. Run more."
                 )
+
+
+def before_second_stage(evidence: Evidence) -> Evidence:
+    """Give first-stage intervals only α/2, as the screening of NSGS and CleanUp has.
+
+    The data decide whether a user ends with these intervals or with those of the second stage,
+    which has the other α/2. So the two error probabilities add up. Under common random numbers
+    there are no second-stage intervals, and nothing is shared.
+    """
+    return evidence if evidence.crn else replace(evidence, share=0.5)
 
 
 def evidence_in(
@@ -82,7 +96,9 @@ def evidence_in(
     problem = source if isinstance(source, RecordedProblem) else RecordedProblem(source)
     reading, crn = problem._reading, check.flag("crn", crn or False)
     samples = {name: floats(values) for name, values in values_in(reading, crn).items()}
-    return Evidence(samples, problem.maximize, crn, alpha or 0.05, warnings_on(reading, crn))
+    notes = warnings_on(reading, crn)
+    is_in_doubt = any(map(is_violation, notes))
+    return Evidence(samples, problem.maximize, crn, alpha or 0.05, notes, is_in_doubt=is_in_doubt)
 
 
 def first_stage_of(log: EventLog, alpha: float) -> Evidence:
@@ -120,7 +136,7 @@ def _of_run(log: EventLog, alpha: float | None, fixed_only: bool) -> Evidence:
         )
     screened = any(isinstance(event, ScreenedOut) for event in log)
     if screened and (len(end.subset) == 1 or log.header.crn):
-        return evidence
+        return before_second_stage(evidence)
     if log.header.crn and procedure is not ClarkYang:
         raise ValueError(
             f"No intervals are valid after {name} with common random numbers. Use rs.ClarkYang."

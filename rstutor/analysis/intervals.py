@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 MOST_PAIRED = 200
 _MOST_SHOWN = 30
+#: With fewer replications of some system, Welch's approximation can be far off.
+_ENOUGH_FOR_WELCH = 10
 
 
 class Interval(NamedTuple):
@@ -139,13 +141,13 @@ def mcb_of(evidence: Evidence) -> Intervals:
         rows.append(Interval(names[i], None, float(estimates[i]), ends[0], ends[1], verdict))
     title = (
         f"Each mean minus the best other{evidence.among} ({'larger' if sign < 0 else 'smaller'} is "
-        f"better); all hold together with {_percent(evidence.alpha)} confidence"
+        f"better); {_claim('all hold together', evidence)}"
     )
     return Intervals(rows, title, evidence.notes)
 
 
 def _bounds(evidence: Evidence, sign: int) -> tuple[Any, Any, Any]:
-    samples, alpha = list(evidence.samples.values()), evidence.alpha
+    samples, alpha = list(evidence.samples.values()), evidence.alpha * evidence.share
     T = np.array([len(values) for values in samples])
     if evidence.delta:
         losses = sign * np.array(evidence.final_means)
@@ -173,7 +175,8 @@ def difference_intervals(
     """Confidence intervals on the difference of every pair, or of each system and a standard.
 
     They are paired-t intervals under common random numbers, and otherwise Welch's intervals, which
-    are approximate.
+    are approximate. They can hold much less often than stated if a system has only a few
+    replications, and a note then says so.
 
     Parameters
     ----------
@@ -224,11 +227,17 @@ def differences_of(
         verdict = f"{better} is better" if abs(d) > half else "too close to tell"
         rows.append(Interval(a, b, d, d - half, d + half, verdict))
     holds = "all hold together (Bonferroni)" if bonferroni and pairs[1:] else "each holds by itself"
-    title = (
-        f"{'Paired-t' if evidence.crn else 'Welch'} intervals on the differences of means; {holds} "
-        f"with {_percent(evidence.alpha)} confidence"
-    )
-    return Intervals(rows, title, evidence.notes)
+    kind, about = ("Paired-t", "") if evidence.crn else ("Welch", "approximately ")
+    title = f"{kind} intervals on the differences of means; {_claim(holds, evidence, about)}"
+    notes, fewest = list(evidence.notes), min(map(len, samples.values()))
+    if not evidence.crn and fewest < _ENOUGH_FOR_WELCH:
+        notes.append(
+            f"Welch's intervals are approximate, and with as few as {fewest} replications of a "
+            "system they can hold less often than stated, above all if the counts are unequal. "
+            f"Make {_ENOUGH_FOR_WELCH} or more of each, or use the intervals against the best, "
+            "which hold for any counts."
+        )
+    return Intervals(rows, title, notes)
 
 
 def _pairs(names: list[str], standard: int | str | None) -> list[tuple[str, str]]:
@@ -250,5 +259,8 @@ def _pairs(names: list[str], standard: int | str | None) -> list[tuple[str, str]
     return [(name, standard) for name in names if name != standard]
 
 
-def _percent(alpha: float) -> str:
-    return f"{100 * (1 - alpha):.10g}%"
+def _claim(holds: str, evidence: Evidence, about: str = "") -> str:
+    level = f"{100 * (1 - evidence.alpha):.10g}%"
+    if evidence.is_in_doubt:
+        return f"the nominal confidence level is {level}, but the notes put it in doubt"
+    return f"{holds} with {about}{level} confidence"

@@ -25,7 +25,7 @@ def report(advice: Advice, next_command: str | None, differences: Intervals | No
         _results_table(advice, result["settings"]).text(),
         repr(differences) if differences else "",
         "\n".join([*(f"Note: {note}" for note in advice.notes), _ASSUMPTIONS]),
-        _conclusion(result),
+        _conclusion(result, advice.first_stage.is_in_doubt),
     ]
     return printable("\n\n".join(filter(None, paragraphs)))
 
@@ -77,9 +77,10 @@ def _results_table(advice: Advice, settings: dict[str, Any]) -> Table:
     return Table(title, header, [*map(row, shown)], notes)
 
 
-def _conclusion(result: dict[str, Any]) -> str:
+def _conclusion(result: dict[str, Any], is_in_doubt: bool) -> str:
     settings, additional = result["settings"], result["additional"]
     if additional:
+        first = "Deal with the notes above first, because they put these numbers in doubt.\n"
         if result["next_command"]:
             then = (
                 "Add them after the old ones, keep every system, and run:\n  "
@@ -91,20 +92,19 @@ def _conclusion(result: dict[str, Any]) -> str:
                 "screen the new summaries."
             )
         return (
+            f"{first if is_in_doubt else ''}"
             f"Run {count(sum(additional.values()), 'more replication')} in all, with new random "
             f"numbers (a larger --delta needs fewer). {then}"
         )
-    # Without a δ, `select` runs SubsetSelection. With one, it runs CleanUp or NSGS.
-    procedure = CleanUp if settings["delta"] else SubsetSelection
-    guarantee = f"For normal data, {statement(procedure.guarantee, settings)}."
+    lines = [] if result["selected"] is None else [f"Selected: {result['selected']}"]
+    if is_in_doubt or (settings["delta"] and settings["crn"]):
+        lines.append("No guarantee can be given for this result. The notes above say why.")
+    elif settings["delta"]:  # NSGS has the same guarantee as CleanUp
+        lines.append(f"For normal data, {statement(CleanUp.guarantee, settings)}.")
+    else:
+        subset = "The subset is this one system" if lines else "The survivors are that subset"
+        guarantee = statement(SubsetSelection.guarantee, settings)
+        lines.append(f"For normal data, {guarantee}. {subset}.")
     if result["selected"] is None:
-        return (
-            f"{guarantee} The survivors are that subset.\nTo choose one, add --delta D, the "
-            "smallest difference that matters to you."
-        )
-    selected = f"Selected: {result['selected']}"
-    if not settings["delta"]:
-        return f"{selected}\n{guarantee} The subset is this one system."
-    if settings["crn"]:  # a note already says that the guarantee does not hold
-        return selected
-    return f"{selected}\n{guarantee}"
+        lines.append("To choose one, add --delta D, the smallest difference that matters to you.")
+    return "\n".join(lines)

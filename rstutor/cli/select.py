@@ -2,19 +2,24 @@
 
 import argparse
 import json
+import sys
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rstutor._console import join_command
 from rstutor._files import check_picture, check_writable, write_atomically
-from rstutor._text import csv_text
+from rstutor._text import csv_text, printable
 from rstutor.analysis.advice import Advice, advise
 from rstutor.analysis.intervals import Intervals, differences_of
 from rstutor.analysis.report import report
-from rstutor.cli.errors import ErrorWithCommands
+from rstutor.cli.errors import LaidOutError
+from rstutor.cli.table_questions import read_by_asking
+from rstutor.tables.ambiguity import AmbiguityError, as_flags
 from rstutor.tables.files import files_in, read_files
-from rstutor.tables.options import AmbiguityError, Options, flags
+from rstutor.tables.options import Options, flags
+from rstutor.tables.reading import Reading
 
 _READING = {
     "layout": (
@@ -22,26 +27,44 @@ _READING = {
         "wide (a column for each system), long (a row for each value), rows (a row for each "
         "system) or summary",
     ),
-    "system": ("COLUMN", "a column that names the systems; repeat it for each factor"),
-    "value": ("COLUMN", "the column of the response; with --layout rows, a pattern like 'rep *'"),
-    "replication": ("COLUMN|none", "the column of replication numbers"),
+    "system": (
+        "COLUMN",
+        "a column that names the systems; repeat it for each factor, or with --layout wide for "
+        "each system",
+    ),
+    "value": (
+        "COLUMN",
+        "the column of the response; with --layout rows or wide, a pattern like 'wait *'",
+    ),
+    "replication": ("COLUMN|none", "the column that numbers or names the replications"),
     "where": ("COLUMN=VALUE", "keep only the rows with this value; may be repeated"),
     "reduce": ("last|mean", "how to reduce several rows of a replication to one value"),
     "ignore": ("COLUMN", "a column that is neither a system nor a factor; may be repeated"),
     "std": ("COLUMN", "the column of standard deviations in a summary"),
     "count": ("COLUMN|N", "the number of replications for each row of a summary"),
-    "header": ("ROW|none", "the row that names the columns, counting from 1"),
+    "ci_level": ("LEVEL", "the --std column holds half-widths at this confidence level, like 0.95"),
+    "header": ("ROW|none", "the row that names the columns, counting from 1; may be repeated"),
     "decimal": (".|,", "the decimal mark"),
-    "sheet": ("NAME", "the sheet of a workbook"),
+    "sheet": ("NAME", "the sheet of a workbook; repeat it, or give '*', for a sheet per system"),
     "encoding": ("NAME", "the encoding of a text file, such as cp1251"),
 }
-_REPEATABLE = ("system", "where", "ignore")
+_REPEATABLE = ("system", "where", "ignore", "header", "sheet")
 _OUTPUTS = {
     "log": "save the log, for rs.Player",
     "html": "save a web page that steps through the run",
     "csv": "save a table of all systems",
     "plot": "save a plot of the intervals, as png, svg or pdf",
 }
+
+
+class _Once(argparse.Action):
+    """Store an option's value, and refuse a second value in place of it."""
+
+    def __call__(self, parser: Any, given: Any, value: Any, flag: str | None = None) -> None:
+        earlier = vars(given).setdefault("_first_values", {}).setdefault(self.dest, value)
+        if earlier is not value and earlier != value:
+            parser.error(f"{flag} is given twice, as {earlier!r} and {value!r}. Give only one")
+        setattr(given, self.dest, value)
 
 
 def add_to(commands: Any) -> None:
@@ -52,6 +75,7 @@ def add_to(commands: Any) -> None:
         "the differences. With --delta, also say how many more replications each survivor needs, "
         "and select the best once the file has them.",
     )
+    parser.register("action", None, _Once)
     add = parser.add_argument
     add(
         "files", nargs="+", metavar="FILE", help="one file, or one for each system, or their folder"
@@ -84,22 +108,20 @@ def add_to(commands: Any) -> None:
         "These are needed only if a message asks for them. A COLUMN is a heading or a letter.",
     )
     for name, (metavar, purpose) in _READING.items():
-        action = "append" if name in _REPEATABLE else "store"
-        reading.add_argument(f"--{name}", action=action, metavar=metavar, help=purpose)
+        reading.add_argument(
+            f"--{name.replace('_', '-')}",
+            action="append" if name in _REPEATABLE else _Once,
+            type=float if name == "ci_level" else str,
+            metavar=metavar,
+            help=purpose,
+        )
     parser.set_defaults(run=_select)
 
 
 def _select(given: argparse.Namespace) -> int:
     _check_outputs(given)
-    options, t0 = _options(given), _first_stage(given.t0 or [])
-    try:
-        table = read_files(given.files, options)
-    except AmbiguityError as error:
-        kept = {name: getattr(given, name) for name in ("t0", "standard", *_OUTPUTS)}
-        if given.alpha != 0.05:
-            kept["alpha"] = given.alpha
-        commands = {_command(given, each, kept, "json"): found for each, found in error.readings}
-        raise ErrorWithCommands(error.cause, commands) from None
+    t0 = _first_stage(given.t0 or [])
+    table, options = _read(given, _options(given))
     advice = advise(table, given.maximize, given.delta, given.alpha, t0, given.crn)
     compares = given.pairs or given.standard is not None
     differences = differences_of(advice.first_stage, given.standard) if compares else None
@@ -119,11 +141,35 @@ def _select(given: argparse.Namespace) -> int:
     return 0
 
 
+def _read(given: argparse.Namespace, options: Options) -> tuple[Reading, Options]:
+    """Read the files. If they are unclear, ask in a terminal, and otherwise say what to add."""
+    kept = {name: getattr(given, name) for name in ("t0", "standard", *_OUTPUTS)}
+    if given.alpha != 0.05:
+        kept["alpha"] = given.alpha
+
+    def command(options: Options) -> str:
+        return _command(given, options, kept, "json")
+
+    try:
+        return read_files(given.files, options), options
+    except AmbiguityError as ambiguity:
+        error = LaidOutError(ambiguity.explained(as_flags, command))
+    if given.json or not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        raise error
+    try:
+        table, options = read_by_asking(partial(read_files, given.files), options)
+    except EOFError:
+        print()
+        raise error from None
+    print(printable(f"\nTo skip these questions next time, run:\n  {command(options)}\n"))
+    return table, options
+
+
 def _options(given: argparse.Namespace) -> Options:
     reading = {name: getattr(given, name) for name in _READING}
-    for name in ("header", "count"):
-        if reading[name] and reading[name].isdecimal():
-            reading[name] = int(reading[name])
+    reading["header"] = [int(row) if row.isdecimal() else row for row in given.header or ()]
+    if given.count and given.count.isdecimal():
+        reading["count"] = int(given.count)
     for condition in given.where or ():
         if "=" not in condition:
             raise ValueError(f"--where {condition} has no value. Write it like --where doors=4.")
@@ -136,11 +182,13 @@ def _first_stage(words: list[str]) -> dict[str | None, int]:
     for word in words:
         name, _, size = word.rpartition("=")
         try:
-            sizes[name or None] = int(size)
+            earlier = sizes.setdefault(name or None, int(size))
         except ValueError:
             raise ValueError(
                 f"--t0 {word} is not a whole number. Write --t0 10, or --t0 NAME=10."
             ) from None
+        if earlier != int(size):
+            raise ValueError(f"--t0 {word} contradicts an earlier --t0. Give only one of them.")
     return sizes
 
 

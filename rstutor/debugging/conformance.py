@@ -13,7 +13,7 @@ from rstutor.debugging.diff import first_divergence
 from rstutor.engine.functions.procedure import FunctionProcedure
 from rstutor.engine.procedure import Procedure, check_fit
 from rstutor.engine.run import Run
-from rstutor.engine.settings import changed
+from rstutor.engine.settings import changed, n_drawn
 from rstutor.problems.base import Problem
 from rstutor.problems.bernoulli import BernoulliProblem
 from rstutor.problems.normal import NormalProblem
@@ -29,7 +29,7 @@ def basic_checks(procedure: Procedure, n_systems: int | None, seconds: float) ->
     settings = getattr(procedure, "procedure", procedure)
     if getattr(settings, "standard", None) is not None and isinstance(settings, KN):
         procedure = changed(procedure, standard=0)  # the trial problems have systems of their own
-    n = n_systems or getattr(settings, "g", 5)
+    n = n_systems or n_drawn(settings) or 5
     check_fit(procedure, n)
     trial = (_CoinTrial if isinstance(settings, SobelHuyett) else _Trial)(
         procedure, n, getattr(settings, "delta", 0) or 1.0, seconds

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from dataclasses import field, fields
-from functools import partial
 from itertools import chain
 from typing import Any, ClassVar
 
@@ -15,6 +14,7 @@ from rstutor._arrays import Floats, Ints, ints
 from rstutor._files import PathLike
 from rstutor._frozen import Frozen, dataclass_transform
 from rstutor._text import call
+from rstutor.engine.affordability import check_affordable
 from rstutor.engine.declarations import (
     COMMON_CHECKS,
     Check,
@@ -144,6 +144,7 @@ class Procedure(Frozen):
             It fixes every random number. By default a new seed is drawn, and recorded in the log.
         max_samples : int, default 10,000,000
             A step that would exceed this number of observations raises `SampleLimitError` instead.
+            A budget beyond it raises that error at once, unless you lower the limit to stop early.
         crn : bool, optional
             Whether to use common random numbers. By default they are off, unless a resumed log had
             them on.
@@ -208,7 +209,7 @@ class Procedure(Frozen):
         iterator of Event
             The events that `run` would log. Each is computed only when you ask for it.
         """
-        return iter(start(self, problem, seed, max_samples, crn, resume))
+        return iter(start(self, problem, seed, max_samples, crn, resume, to_the_end=False))
 
     def _check_fit(self, n_systems: int) -> None:
         """Raise an error if the settings cannot work with this many systems."""
@@ -276,6 +277,7 @@ def start(
     progress: bool | None = False,
     n_jobs: int = 1,
     debug: bool = False,
+    to_the_end: bool = True,
 ) -> Runner:
     """Check the arguments of `Procedure.run`, and set the run up."""
     check_problem(problem)
@@ -292,7 +294,12 @@ def start(
     if resume is not None:
         check_same_run(header, resume.header)
         problem._check_resumable(resume._store.by_system(), crn)
-    stages = partial(events_of, procedure)
+
+    def stages(sim: Simulator) -> Iterator[Event]:
+        if to_the_end and problem._available() is None:  # recorded data would run out first
+            check_affordable(header_fields(procedure), max_samples)
+        return events_of(procedure, sim)
+
     n_jobs = check.jobs(n_jobs)
     recorder = Recorder(core_of(procedure)) if check.flag("debug", debug) else None
     runner = Runner(

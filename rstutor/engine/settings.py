@@ -39,6 +39,11 @@ def changed(procedure: _P, /, **settings: Any) -> _P:
     return replace(procedure, **settings)
 
 
+def n_drawn(procedure: Any) -> int | None:
+    """The size g of its random subset, or None if it samples every system."""
+    return getattr(procedure, "g", None)
+
+
 def first_sizes(sim: Simulator, t0: Any) -> Ints:
     """Each system's t0, from any form that `first_stage_sizes` allows."""
     header, k = sim._header, len(sim.systems)

@@ -198,11 +198,24 @@ def check_problem(problem: Any) -> None:
     check.instance("problem", problem, Problem, "rs.MM1Problem() or rs.NormalProblem(means, stds)")
 
 
+def listable(n_systems: Any) -> int:
+    """Check a number of systems whose means are all kept in memory."""
+    n = check.whole("n_systems", n_systems, 1)
+    if n > 10**8:
+        raise ValueError(
+            f"The means of {n:,} systems need too much memory; the limit is 100,000,000. For more, "
+            "use rs.MM1Problem or rs.SimulationProblem, which keep no list of systems."
+        )
+    return n
+
+
 def numbers(name: str, given: Any, n: int | None = None) -> Floats:
     """Check that `given` holds one finite number per system, and return it as an array.
 
     If the number of systems `n` is known, a single number is repeated for all of them.
     """
+    if isinstance(given, range | np.ndarray):  # these can be huge without taking any memory
+        listable(max(1, len(given) if isinstance(given, range) else given.size))
     try:
         if np.ma.is_masked(given):
             values = floats(np.ma.filled(given * 1.0, np.nan))

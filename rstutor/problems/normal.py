@@ -9,7 +9,7 @@ from scipy import special
 
 from rstutor import _checks as check
 from rstutor._arrays import Floats, Ints
-from rstutor.problems.base import Stream, fingerprint, numbers
+from rstutor.problems.base import Stream, fingerprint, listable, numbers
 from rstutor.problems.streams import CorrelatedStream, UniformProblem
 
 _Self = TypeVar("_Self", bound="NormalProblem")
@@ -108,7 +108,7 @@ class NormalProblem(UniformProblem):
         >>> rs.NormalProblem.slippage(3, delta=0.5).true_means.tolist()
         [0.0, 0.0, -0.5]
         """
-        means = np.zeros(check.whole("n_systems", n_systems, 1))
+        means = np.zeros(listable(n_systems))
         lead = check.positive("delta", delta)
         means[-1] = lead if maximize else -lead
         return cls._built(means, stds, maximize, correlation)
@@ -149,7 +149,7 @@ class NormalProblem(UniformProblem):
         >>> rs.NormalProblem.evenly_spaced(3, spacing=0.5).true_means.tolist()
         [0.5, 1.0, 1.5]
         """
-        steps = np.arange(1, check.whole("n_systems", n_systems, 1) + 1)
+        steps = np.arange(1, listable(n_systems) + 1)
         return cls._built(steps * check.positive("spacing", spacing), stds, maximize, correlation)
 
     @classmethod

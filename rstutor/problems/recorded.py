@@ -15,7 +15,7 @@ from rstutor._text import printable
 from rstutor.problems.base import BulkStream, Problem, Stream
 from rstutor.tables.assumption_checks import warnings_on
 from rstutor.tables.files import read_files
-from rstutor.tables.inference.suggestions import read
+from rstutor.tables.inference.layout import read
 from rstutor.tables.options import Options
 from rstutor.tables.readers.dataframe import as_table
 from rstutor.tables.reading import Reading
@@ -29,8 +29,8 @@ class RecordedProblem(Problem):
     were read. To read a file, use `from_file`.
 
     The options after `maximize` are needed only if the data can be read in more than one way. The
-    error then lists the options that work. A column is given by its heading or by its spreadsheet
-    letter.
+    error then shows the columns, and how to give their roles. A column is given by its heading or
+    by its spreadsheet letter.
 
     Parameters
     ----------
@@ -45,12 +45,13 @@ class RecordedProblem(Problem):
         "rows" has one row per system. "summary" has one row per system with its mean, its standard
         deviation (or variance, or standard error) and its number of replications.
     system : str or list of str, default=None
-        The column that names the systems, or several factors that define them together.
+        The column that names the systems, or several factors that define them together. For the
+        "wide" layout, the columns of the systems.
     replication : str, default=None
-        The column of replication numbers, or "none" if there is no such column.
+        The column that numbers or names the replications, or "none" if there is no such column.
     value : str, default=None
-        The column of the response, or of its means in a summary. For the "rows" layout, a pattern
-        that matches the headings of the replications, such as "rep *".
+        The column of the response, or of its means in a summary. For the "rows" and "wide" layouts,
+        a pattern that matches the headings of the response's columns, such as "wait *".
     where : dict, default=None
         Keep only the rows in which each of these columns has the given value, or one of a given
         list of values.
@@ -62,6 +63,8 @@ class RecordedProblem(Problem):
         The column of standard deviations in a summary.
     count : str or int, default=None
         The column of the numbers of replications in a summary, or one number for all systems.
+    ci_level : float, default=None
+        If the `std` column holds the half-widths of t intervals, their confidence level, like 0.95.
 
     Attributes
     ----------
@@ -99,10 +102,13 @@ class RecordedProblem(Problem):
         ignore: str | Iterable[str] | None = None,
         std: str | None = None,
         count: int | str | None = None,
+        ci_level: float | None = None,
     ) -> None:
         if not isinstance(data, Reading):
             more: Any = {"where": where, "reduce": reduce, "ignore": ignore, "std": std}
-            options = Options(layout, system, replication, value, count=count, **more)
+            options = Options(
+                layout, system, replication, value, count=count, ci_level=ci_level, **more
+            )
             data = read(partial(as_table, data), options)
         super().__init__(len(data.systems), maximize, data.systems)
         self._reading: Reading = data
@@ -118,21 +124,22 @@ class RecordedProblem(Problem):
         system: str | Iterable[str] | None = None,
         replication: str | None = None,
         value: str | None = None,
-        header: int | str | None = None,
+        header: int | str | Iterable[int] | None = None,
         decimal: str | None = None,
-        sheet: str | None = None,
+        sheet: str | Iterable[str] | None = None,
         encoding: str | None = None,
         where: dict[str, Any] | None = None,
         reduce: str | None = None,
         ignore: str | Iterable[str] | None = None,
         std: str | None = None,
         count: int | str | None = None,
+        ci_level: float | None = None,
     ) -> RecordedProblem:
         """Read replications from a CSV, TSV or xlsx file, or from one file per system.
 
         Print the result to see how it was read. The options after `maximize` are needed only if a
-        file can be read in more than one way. The error then lists the options that work. A column
-        is given by its heading or by its spreadsheet letter.
+        file can be read in more than one way. The error then shows the columns, and how to give
+        their roles. A column is given by its heading or by its spreadsheet letter.
 
         Parameters
         ----------
@@ -145,19 +152,21 @@ class RecordedProblem(Problem):
             and "rows" has one row per system. "summary" has one row per system with its mean, its
             standard deviation (or variance, or standard error) and its number of replications.
         system : str or list of str, default=None
-            The column that names the systems, or several factors that define them together.
+            The column that names the systems, or several factors that define them together. For the
+            "wide" layout, the columns of the systems.
         replication : str, default=None
-            The column of replication numbers, or "none" if there is no such column.
+            The column that numbers or names the replications, or "none" if there is no such column.
         value : str, default=None
-            The column of the response, or of its means in a summary. For the "rows" layout, a
-            pattern that matches the headings of the replications, such as "rep *".
-        header : int or "none", default=None
+            The column of the response, or of its means in a summary. For the "rows" and "wide"
+            layouts, a pattern that matches the headings of the response's columns, like "wait *".
+        header : int, list of int or "none", default=None
             The number of the row that names the columns, counting from 1, or "none" if there is no
-            such row.
+            such row. The headings in several rows are joined.
         decimal : {".", ","}, default=None
             The decimal mark.
-        sheet : str, default=None
-            The name of the sheet to read from a workbook.
+        sheet : str or list of str, default=None
+            The name of the sheet to read from a workbook. If each system has its own sheet, give
+            all their names, or "*" for every sheet that has numbers.
         encoding : str, default=None
             The encoding of a text file, such as "cp1251".
         where : dict, default=None
@@ -171,6 +180,9 @@ class RecordedProblem(Problem):
             The column of standard deviations in a summary.
         count : str or int, default=None
             The column of the numbers of replications in a summary, or one number for all systems.
+        ci_level : float, default=None
+            If the `std` column holds the half-widths of t intervals, their confidence level, like
+            0.95.
 
         Returns
         -------
@@ -191,7 +203,9 @@ class RecordedProblem(Problem):
         ['base', 'fast']
         """
         given = (layout, system, replication, value, header, decimal, sheet, encoding, where)
-        return cls(read_files(path, Options(*given, reduce, ignore, std, count)), maximize)
+        return cls(
+            read_files(path, Options(*given, reduce, ignore, std, count, ci_level)), maximize
+        )
 
     def _stream(self, seed: int, crn: bool) -> Stream:
         return _RecordedStream(self._reading, crn)

@@ -13,6 +13,7 @@ from rstutor.engine.procedure import Procedure
 from rstutor.engine.settings import check_subset
 from rstutor.engine.simulator import Simulator
 from rstutor.formulas.variances import pooled_std
+from rstutor.procedures.good_enough_warnings import warn_of_ties, warn_of_unequal_variances
 from rstutor.trace.events import Allocated, Event, ScreenedOut, StageStarted
 
 #: An allocation also lists this many systems that just missed, to show where the line fell.
@@ -39,12 +40,18 @@ class GoodEnough(Procedure):
 
     Guarantee: none. It does not look for the very best system, which it may never draw.
 
-    Assumptions: the systems have similar variances, because one pooled s is used for all.
+    Assumptions: there are many systems with similar variances, because one pooled s is used for
+    all, and single observations differ between systems. A run warns if its data show a rare event,
+    or a few systems with unequal variances, and names a safer procedure.
 
     References
     ----------
     This is rstutor's own method, so it has no published source. Its constants were chosen by
-    simulation, on the M/M/1 queues and on normal and skewed problems.
+    simulation, on the M/M/1 queues and on normal and skewed problems. It is related to the greedy
+    procedures, which sample the best mean so far, of:
+
+    Li, Z., Fan, W. and Hong, L. J. (2025). The (surprising) sample optimality of greedy procedures
+    for large-scale ranking and selection. Management Science 71, 1238-1259. arXiv:2303.02951.
 
     Examples
     --------
@@ -77,6 +84,7 @@ class GoodEnough(Procedure):
         yield drawn
         G, t0 = drawn.systems, max(1, self.budget // (12 * g))
         yield sim.sample(G, t0)
+        yield from warn_of_ties(sim, G, self.budget)
 
         yield StageStarted("Thinning", "Spend the rest on fewer and fewer promising systems.")
         rest = left = self.budget - g * t0
@@ -84,6 +92,7 @@ class GoodEnough(Procedure):
             allocation = self.allocate(sim, G, left, z=left / rest)
             yield from sample_as_allocated(sim, allocation)
             left -= int(allocation.counts.sum())
+        yield from warn_of_unequal_variances(sim, self.budget)
 
         yield StageStarted("Choice", "Prefer a good mean that rests on many observations.")
         yield self.screen(sim, G)

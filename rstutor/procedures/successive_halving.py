@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rstutor import _checks as check
 from rstutor._arrays import Ints
 from rstutor.engine.allocation import sample_as_allocated
+from rstutor.engine.declarations import setting
 from rstutor.engine.guarantee import NO_GUARANTEE
 from rstutor.engine.procedure import Procedure
 from rstutor.engine.settings import check_budget
@@ -26,6 +28,9 @@ class SuccessiveHalving(Procedure):
     ----------
     budget : int
         The total number of observations to take.
+    g : int, optional
+        If there are too many systems for the budget, the number to draw at random. Only those are
+        sampled. By default, all the systems are.
 
     Notes
     -----
@@ -48,6 +53,7 @@ class SuccessiveHalving(Procedure):
     """
 
     budget: int
+    g: int | None = setting(check.at_least_one, default=None, omit_if_none=True)
 
     guarantee = NO_GUARANTEE
     pseudocode = (
@@ -60,8 +66,14 @@ class SuccessiveHalving(Procedure):
 
     def stages(self, sim: Simulator) -> Iterator[Event]:
         yield StageStarted("Halving", "Halve the number of systems in each round.")
-        survivors, budget_left = sim.systems, self.budget
-        for rounds_left in range(number_of_rounds(sim.n_systems), 0, -1):
+        if self.g is None:
+            survivors = sim.systems
+        else:
+            drawn = sim.draw(self.g)
+            yield drawn
+            survivors = drawn.systems
+        budget_left = self.budget
+        for rounds_left in range(number_of_rounds(len(survivors)), 0, -1):
             n = budget_left // rounds_left
             yield from sample_as_allocated(sim, divide_evenly(sim, survivors, n))
             yield self.screen(sim, survivors)
@@ -78,7 +90,10 @@ class SuccessiveHalving(Procedure):
         return ScreenedOut(out, np.full(len(out), kept[-1]), gaps, kept=kept, rule="halving")
 
     def _check_fit(self, n_systems: int) -> None:
-        check_budget(self.budget, n_systems, number_of_rounds(n_systems), name="")
+        k = self.g or n_systems
+        if k > n_systems:
+            raise ValueError(f"g={k} is more systems than the problem's {n_systems}; leave g out.")
+        check_budget(self.budget, k, number_of_rounds(k), name="")
 
 
 def number_of_rounds(k: int) -> int:

@@ -1,5 +1,6 @@
 """A zeroth stage: a pilot sample that is taken only to choose t0."""
 
+import math
 from collections.abc import Iterator
 
 from rstutor import _checks as check
@@ -7,7 +8,7 @@ from rstutor._arrays import Ints
 from rstutor.engine.declarations import setting
 from rstutor.engine.guarantee import Guarantee, declared_guarantee
 from rstutor.engine.procedure import Procedure, Wrapper, check_fit
-from rstutor.engine.settings import changed, check_has
+from rstutor.engine.settings import changed, check_has, n_drawn
 from rstutor.engine.simulator import Simulator
 from rstutor.formulas.variances import plausible_variances
 from rstutor.procedures.four_stage import FourStage
@@ -100,7 +101,7 @@ class ZerothStage(Wrapper):
 
     def stages(self, sim: Simulator) -> Iterator[ev.Event]:
         yield ev.StageStarted("Pilot", "Learn enough about the variances to choose t0.")
-        g = getattr(self.procedure, "g", None)
+        g = n_drawn(self.procedure)
         if g is None:
             piloted = sim.systems
         else:
@@ -144,10 +145,7 @@ class ZerothStage(Wrapper):
                 "The prediction assumes independent systems, so it may choose too large a t0."
             )
         if choice.objective == SAMPLES and self.total is not None:
-            yield ev.Note(
-                f"No t0 is expected to keep to total={self.total}, so the cheapest is taken. Raise "
-                "total, or widen δ."
-            )
+            yield ev.Note(_why_cheapest(choice, sim.total_samples, self.total))
         elif choice.objective == SAMPLES and hasattr(self.procedure, "budget"):
             yield ev.Note(
                 "The cheapest t0 leaves little budget for OCBA, which may worsen the selection. "
@@ -155,7 +153,7 @@ class ZerothStage(Wrapper):
             )
 
     def _check_fit(self, n_systems: int) -> None:
-        procedure, piloted = changed(self.procedure, t0=2), getattr(self.procedure, "g", n_systems)
+        procedure, piloted = changed(self.procedure, t0=2), n_drawn(self.procedure) or n_systems
         if self.total is not None:
             least = (self.pilot + 2) * piloted
             if self.total < least:
@@ -165,3 +163,18 @@ class ZerothStage(Wrapper):
                 )
             procedure = changed(procedure, budget=self.total - self.pilot * piloted)
         check_fit(procedure, n_systems, is_new=False)
+
+
+def _why_cheapest(choice: ev.T0Chosen, pilot: int, total: int) -> str:
+    """Say why no plan was chosen for the total, in a way that agrees with the predicted costs."""
+    predicted = pilot + choice.costs.min(initial=math.inf)
+    if predicted > total:
+        return (
+            f"No t0 is expected to keep to total={total}, so the cheapest is taken. The pilot "
+            "gives only a rough prediction, so the run may cost more or less. Raise total, or "
+            "widen δ."
+        )
+    return (
+        f"The pilot gave no reliable plan that uses up total={total}, so the cheapest t0 is taken. "
+        f"It is expected to cost about {predicted:,.0f} in all. Raise total, or widen δ."
+    )

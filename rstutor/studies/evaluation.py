@@ -9,7 +9,14 @@ from rstutor import _checks as check
 from rstutor import _keywords
 from rstutor._arrays import Floats
 from rstutor._text import ShownAsTable, Table, count, num
-from rstutor.engine.procedure import Procedure, check_fit, check_procedure_type, core_of
+from rstutor.engine.affordability import check_affordable
+from rstutor.engine.procedure import (
+    Procedure,
+    check_fit,
+    check_procedure_type,
+    core_of,
+    header_fields,
+)
 from rstutor.engine.run import Run
 from rstutor.engine.runner import MAX_SAMPLES
 from rstutor.engine.workers import check_workers
@@ -17,7 +24,15 @@ from rstutor.problems.base import Problem, check_problem
 from rstutor.problems.streams import replication_seed
 from rstutor.studies.guarantee_checks import ROUNDING, GuaranteeCheck, check_study
 from rstutor.studies.macroreplications import STAGE, Outcomes, Plan, replicate
-from rstutor.studies.metrics import METRICS, Estimate, Top, Unavailable, mean_estimate, proportion
+from rstutor.studies.metrics import (
+    METRICS,
+    Estimate,
+    Top,
+    Unavailable,
+    cost_estimate,
+    mean_estimate,
+    proportion,
+)
 
 
 class Evaluation(ShownAsTable):
@@ -95,7 +110,7 @@ class Evaluation(ShownAsTable):
     @property
     def opportunity_cost(self) -> Estimate:
         """E(OC): the mean difference between the true means of the selected and best systems."""
-        return mean_estimate(self._column("opportunity_cost"))
+        return cost_estimate(self._column("opportunity_cost"), self._plan.problem)
 
     @property
     def total_samples(self) -> Estimate:
@@ -285,7 +300,7 @@ def evaluate(
         The problem to run it on, which cannot be recorded data. If its true means are unknown, only
         sample sizes and subset sizes can be estimated.
     replications : int, default=1000
-        The number of macroreplications, that is, of complete runs of the procedure.
+        The number of macroreplications, that is, of complete runs of the procedure. At most 10**8.
     seed : int, default=None
         The seed from which each run's seed is derived. By default, a new one is drawn.
     top : float, default=0.05
@@ -346,7 +361,7 @@ def evaluate(
     check_fit(procedure, problem.n_systems)
     if problem._available() is not None:
         raise ValueError("Recorded data give the same run every time; use procedure.run(problem).")
-    replications, top = check.whole("replications", replications, 1), check.positive("top", top)
+    replications, top = check.macroreplications(replications), check.positive("top", top)
     if top > 1:
         raise ValueError(f"top={top:g} is more than all the systems; write 5% as top=0.05.")
     stream = problem._stream(0, False)
@@ -358,5 +373,6 @@ def evaluate(
     else:
         delta = check.non_negative("delta", delta)
     limit = check.whole("max_samples", max_samples, 1)
+    check_affordable(header_fields(procedure), limit)
     plan = Plan(procedure, problem, check.seed_or_new(seed), check.flag("crn", crn), limit)
     return Evaluation(plan, replicate(plan, replications, n_jobs, progress), top, delta)

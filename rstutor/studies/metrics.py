@@ -8,7 +8,12 @@ import numpy as np
 
 from rstutor._arrays import Floats
 from rstutor._text import num
-from rstutor.formulas.intervals import half_widths, wilson_interval
+from rstutor.formulas.intervals import bounded_mean_interval, half_widths, wilson_interval
+from rstutor.problems.base import Problem
+
+#: With fewer wrong selections than this, they say little about how costly the next could be.
+_FEW_MISSES = 10
+_MOST_LISTED = 10**6
 
 #: The attribute name of each performance measure, and its label in tables and plots.
 METRICS = {
@@ -37,6 +42,8 @@ class Estimate:
         return self.value
 
     def __repr__(self) -> str:
+        if self.low == self.high:  # that is a fact about these runs, and not an interval
+            return f"{num(self.value)} in every run"
         return f"{num(self.value)} [{num(self.low)}, {num(self.high)}]"
 
 
@@ -74,6 +81,20 @@ def mean_estimate(values: Floats) -> Estimate:
     mean, n = float(values.mean()), len(values)
     half = float(half_widths(values.var(ddof=1), np.array(n))) if n > 1 else math.inf
     return Estimate(mean, max(0.0, mean - half), mean + half)
+
+
+def cost_estimate(costs: Floats, problem: Problem) -> Estimate:
+    """Estimate E(OC), allowing for a wrong selection that is worse than any in these runs.
+
+    After few wrong selections, that is the worst system. After many, it is the next worse one.
+    """
+    worst = problem._widest_gap()
+    if np.count_nonzero(costs) >= _FEW_MISSES:
+        worst = float(costs.max())
+        if problem.n_systems <= _MOST_LISTED:
+            gaps = np.abs(problem.true_mean(slice(None)) - problem._best_mean())
+            worst = float(min(gaps[gaps > worst], default=worst))
+    return Estimate(float(costs.mean()), *bounded_mean_interval(costs, worst))
 
 
 def proportion(successes: Any) -> Estimate:

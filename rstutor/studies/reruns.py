@@ -9,6 +9,7 @@ from rstutor._arrays import Floats, Ints, Mask, floats, ints
 from rstutor._frozen import fields_of
 from rstutor.engine.procedure import Procedure
 from rstutor.engine.run import Run
+from rstutor.engine.settings import n_drawn
 from rstutor.engine.simulator import Simulator
 from rstutor.problems.base import Problem
 from rstutor.procedures.rinott import Rinott, required_sizes, rinott_limit
@@ -62,7 +63,7 @@ def criterion_for(procedure: Procedure, problem: Problem) -> Criterion | None:
         return None
     target = target_of(procedure, problem)
     if target is None:
-        if hasattr(procedure, "g") and Top(TOP, problem.n_systems).places > 1:
+        if n_drawn(procedure) and Top(TOP, problem.n_systems).places > 1:
             return Criterion("top")
         m = getattr(procedure, "m", 1)
         return Criterion("best m" if isinstance(m, int) and m > 1 else "best")

@@ -24,6 +24,7 @@ from rstutor.studies.evaluation import (
     trivial_delta_remark,
 )
 from rstutor.studies.metrics import METRICS, Unavailable
+from rstutor.trace.errors import SampleLimitError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -239,7 +240,7 @@ def run_cases(
 ) -> Sweep:
     """Evaluate each case: a pair of a row's settings and a function that builds its procedure."""
     check_problem(problem)
-    replications, seed = check.whole("replications", replications, 1), check.seed_or_new(seed)
+    replications, seed = check.macroreplications(replications), check.seed_or_new(seed)
     rows, interrupted = [], False
     for settings, build in cases:
         try:
@@ -250,7 +251,11 @@ def run_cases(
         except (ValueError, TypeError) as error:
             rows.append(Row(settings, reason=str(error)))
             continue
-        result = evaluate(procedure, problem, replications, seed, **options)
+        try:
+            result = evaluate(procedure, problem, replications, seed, **options)
+        except SampleLimitError as error:
+            rows.append(Row(settings, reason=str(error)))
+            continue
         interrupted = result.partial
         if result.replications:
             rows.append(Row(settings, result))

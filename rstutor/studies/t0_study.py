@@ -9,7 +9,7 @@ from rstutor import _checks as check
 from rstutor._arrays import ints
 from rstutor.engine.procedure import Procedure, check_procedure_type, header_for, start
 from rstutor.engine.run import Run
-from rstutor.engine.settings import changed, check_has
+from rstutor.engine.settings import changed, check_has, n_drawn
 from rstutor.problems.base import Problem, check_problem
 from rstutor.problems.streams import replication_seed
 from rstutor.procedures.rinott import Rinott
@@ -40,7 +40,7 @@ class T0Study:
         self.header = header_for(procedure, problem, seed, False)
         #: Recorded data are the same whatever the seed.
         self.can_rerun = problem._available() is None
-        replications = check.whole("replications", replications, 0)
+        replications = check.macroreplications(replications, least=0)
         self.replications = replications if self.can_rerun else 0
         self.true_variance = cache(self._true_variance)
         self.case = cache(self._case)
@@ -90,7 +90,7 @@ class T0Study:
 
     def _usual_sizes(self) -> list[int]:
         budget = getattr(self.procedure, "budget", None)
-        n_systems = getattr(self.procedure, "g", self.problem.n_systems)
+        n_systems = n_drawn(self.procedure) or self.problem.n_systems
         if not (isinstance(budget, int) and isinstance(n_systems, int)):
             return list(USUAL_SIZES)
         largest = max(2, budget // n_systems)

@@ -20,14 +20,26 @@ _SIGNIFICANCE = 0.005
 _MIN_REPLICATIONS = 6
 
 
+_NOT_CHECKED = (
+    "The data are summary statistics, so they could not be checked for copies, drift or common "
+    "random numbers. A saved log or web page shows artificial values with the same mean and "
+    "variance."
+)
+_PAIRED_IN_ORDER = (
+    "The seeds do not show which replications share random numbers, so the replications were "
+    "paired in order."
+)
+
+
+def is_violation(warning: str) -> bool:
+    """Return whether one of the warnings below puts the guarantees in doubt."""
+    return warning not in (_NOT_CHECKED, _PAIRED_IN_ORDER)
+
+
 def warnings_on(reading: Reading, crn: bool) -> list[str]:
     """Return a warning for each assumption that the data appear to violate."""
     if reading.is_summary:
-        return [
-            "The data are summary statistics, so they could not be checked for copies, drift or "
-            "common random numbers. A saved log or web page shows artificial values with the same "
-            "mean and variance."
-        ]
+        return [*reading.warnings, _NOT_CHECKED]
     systems = reading.systems
     checks = [_repeated_seeds(reading), _copies(systems), _zeros(systems), _summary_rows(systems)]
     checks += [_zeros_and_ones(systems), _run_order(systems), _common_random_numbers(reading, crn)]
@@ -159,10 +171,7 @@ def _common_random_numbers(reading: Reading, crn: bool) -> Iterator[str]:
     """Warn if the data do not agree with what `crn` says about common random numbers."""
     if crn:
         if reading.seeds and not reading.shared_seeds():
-            yield (
-                "The seeds do not show which replications share random numbers, so the "
-                "replications were paired in order."
-            )
+            yield _PAIRED_IN_ORDER
         return
     remedy = (
         "Add crn=True (--crn) to use paired comparisons, which are valid for such data and usually "

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from rstutor._files import PathLike
-from rstutor.tables.inference.suggestions import read
-from rstutor.tables.options import AmbiguityError, Options
+from rstutor.tables.ambiguity import AmbiguityError
+from rstutor.tables.inference.layout import read
+from rstutor.tables.options import Options
 from rstutor.tables.readers import simulator_reports
 from rstutor.tables.readers.cells import MAX_BYTES, MAX_SYSTEMS, Row, Table
 from rstutor.tables.readers.concat import stacked
@@ -52,7 +53,7 @@ def grids_in(path: PathLike, remarks: list[str]) -> list[list[Row]]:
         data = file.read(MAX_BYTES + 1)
         _check_bytes(MAX_BYTES - len(data), 1)
         if _is_workbook(data):
-            return [read_workbook(data, None, remarks)]
+            return list(_only_sheet(data, remarks).values())
         text, grids, errors = decode(data, None, remarks), [], []
         for separator in (s for s in ",;\t|" if s in text or s == ","):
             try:
@@ -62,6 +63,15 @@ def grids_in(path: PathLike, remarks: list[str]) -> list[list[Row]]:
         if not grids:
             raise errors[0]
         return grids
+
+
+def _only_sheet(data: bytes, remarks: list[str]) -> dict[str, list[Row]]:
+    try:
+        return read_workbook(data, (), remarks)
+    except AmbiguityError:
+        raise ValueError(
+            "The workbook has several sheets. Save the one that you mean as its own file."
+        ) from None
 
 
 def files_in(given: PathLike | Iterable[PathLike]) -> list[Path]:
@@ -125,17 +135,19 @@ def _is_workbook(data: bytes) -> bool:
 def _table(data: bytes, options: Options) -> Table:
     remarks: list[str] = []
     if _is_workbook(data):
-        rows, separator = read_workbook(data, options.sheet, remarks), ""
-    elif options.sheet is not None:
+        sheets = read_workbook(data, options.sheet, remarks)
+        tables = {name: _table_in(rows, "", options, [*remarks]) for name, rows in sheets.items()}
+        return stacked(tables.items(), "sheet") if len(tables) > 1 else tables.popitem()[1]
+    if options.sheet:
         raise ValueError("This is a text file, which has no sheets. Leave out the sheet option.")
-    else:
-        text = decode(data, options.encoding, remarks)
-        report = simulator_reports.sections(text, remarks)
-        if report:
-            rows, separator = report, " "
-        else:
-            rows, separator = read_text(text, options.decimal)
-    if options.header is None:
+    text = decode(data, options.encoding, remarks)
+    if report := simulator_reports.sections(text, remarks):
+        return _table_in(report, " ", options, remarks)
+    return _table_in(*read_text(text, options.decimal), options, remarks)
+
+
+def _table_in(rows: list[Row], separator: str, options: Options, remarks: list[str]) -> Table:
+    if not options.header:
         rows = simulator_reports.runs_side_by_side(rows, remarks) or rows
     return Table(find_table(rows, options.header, remarks), remarks, separator)
 

@@ -1,6 +1,6 @@
-"""The options that say how to read a table, and the error that asks for them."""
+"""The options that say how to read a table."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,8 @@ from rstutor._console import join_command
 
 #: The value of `header` or `replication` which says that the table has no such row or column.
 NONE = "none"
+#: The value of `sheet` that stands for every sheet with numbers. No sheet can have this name.
+EVERY_SHEET = "*"
 
 _CHOICES = {
     "layout": ("wide", "long", "rows", "summary"),
@@ -27,13 +29,13 @@ class Options:
     """
 
     layout: str | None = None
-    #: `system` and `ignore` are stored as tuples of columns.
+    #: `system`, `header`, `sheet` and `ignore` may have several values, and are stored as tuples.
     system: Any = None
     replication: str | None = None
     value: str | None = None
-    header: int | str | None = None
+    header: Any = None
     decimal: str | None = None
-    sheet: str | None = None
+    sheet: Any = None
     encoding: str | None = None
     #: Stored as a tuple of (column, value) pairs.
     where: Any = None
@@ -41,59 +43,52 @@ class Options:
     ignore: Any = None
     std: str | None = None
     count: int | str | None = None
+    ci_level: float | None = None
 
     def __post_init__(self) -> None:
-        vars(self).update(system=_as_tuple(self.system), ignore=_as_tuple(self.ignore))
+        for name in ("system", "header", "sheet", "ignore"):
+            vars(self)[name] = _as_tuple(getattr(self, name))
         vars(self).update(where=_conditions(self.where))
         for name, given in vars(self).items():
-            if name not in ("header", "where", "count"):
-                values = given if name in ("system", "ignore") else [given]
-                for each in values:
+            if name not in ("header", "where", "count", "ci_level"):
+                for each in given if name in ("system", "sheet", "ignore") else [given]:
                     if each is not None:
                         check.instance(name, each, str, "a name in quotes")
             if name in _CHOICES and given is not None and given not in _CHOICES[name]:
                 choices = " or ".join(map(repr, _CHOICES[name]))
                 raise ValueError(f"{name}={given!r} is not allowed; use {choices}.")
-        if self.header not in (None, NONE) and (type(self.header) is not int or self.header < 1):
+        if self.header != (NONE,) and any(type(row) is not int or row < 1 for row in self.header):
             raise ValueError(
-                f"header={self.header!r} is not allowed. Give the number of the header row, "
-                f"counting from 1, as in {option('header', 1)}, or {option('header', NONE)}."
+                f"{keywords({'header': self.header})} is not allowed. Give the number of the "
+                f"header row, counting from 1, as in {option('header', 1)}, or "
+                f"{option('header', NONE)}."
             )
         if not isinstance(self.count, str | None):
             vars(self).update(count=check.first_stage_size("count", self.count))
+        if self.ci_level is not None:
+            vars(self).update(ci_level=check.probability("ci_level", self.ci_level))
         self._check_compatible()
 
     def _check_compatible(self) -> None:
-        if self.layout == "wide" and (self.system or self.value):
-            raise ValueError("system and value name columns of a long table; drop layout='wide'.")
-        if (self.std or self.count) and self.layout not in (None, "summary"):
-            raise ValueError(f"std and count are for summaries; drop layout={self.layout!r}.")
-        if self.reduce and (self.layout not in (None, "long") or self.std or self.count):
+        if self.layout == "wide" and self.system and self.value:
+            raise ValueError(
+                "In the wide layout, system and value both choose the columns of the systems, so "
+                "give only one of them. If the table is long, drop layout='wide'."
+            )
+        if self.describes_summary and self.layout not in (None, "summary"):
+            raise ValueError(
+                f"std, count and ci_level are for summaries; drop layout={self.layout!r}."
+            )
+        if self.reduce and (self.layout not in (None, "long") or self.describes_summary):
             raise ValueError("reduce is for a long table, with several rows per replication.")
+
+    @property
+    def describes_summary(self) -> bool:
+        return bool(self.layout == "summary" or self.std or self.count or self.ci_level)
 
     def given(self) -> dict[str, Any]:
         """Return the options that were set, by name."""
         return {name: value for name, value in vars(self).items() if value not in (None, ())}
-
-
-class AmbiguityError(ValueError):
-    """Raised when a table can be read in more than one way.
-
-    Each of the `candidates` is a dict of options that might resolve the ambiguity.
-    """
-
-    def __init__(self, cause: str, candidates: Iterable[dict[str, Any]] = ()) -> None:
-        super().__init__(cause)
-        self.cause, self.candidates = cause, list(candidates)
-        #: The candidates that read the table successfully, each with a description of the result.
-        self.readings: list[tuple[Options, str]] = []
-
-    def __str__(self) -> str:
-        lines = [self.cause]
-        if self.readings:
-            lines.append("It can be read with any of these options:")
-        lines += [f"  {keywords(options.given())}  # {found}" for options, found in self.readings]
-        return "\n".join(lines)
 
 
 def option(name: str, value: Any) -> str:
@@ -123,7 +118,8 @@ def flags(given: dict[str, Any]) -> list[str]:
     for name, values in given.items():
         for value in _as_tuple(values):
             text = "=".join(map(str, value)) if name == "where" else str(value)
-            words += [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
+            flag = f"--{name.replace('_', '-')}"
+            words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
     return words
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from rstutor._text import count
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.readers.cells import MAX_NAME, MAX_SYSTEMS
 
 
@@ -13,8 +14,8 @@ class Reading:
 
     layout: str
     systems: dict[str, list[float]]
-    #: Whether the j-th values of all systems have the same replication number.
-    aligned: bool
+    #: Why the j-th values of all systems cannot be taken as paired, or empty if they can.
+    why_unpaired: str
     remarks: list[str]
     #: The heading of the response, if it has one.
     response: str = ""
@@ -30,7 +31,9 @@ class Reading:
                     f"The name {name!r:.40} has over {MAX_NAME} characters; shorten it."
                 )
             if not values:
-                raise ValueError(f"System {name!r} has no replications. Add some, or delete it.")
+                raise AmbiguityError(
+                    f"System {name!r} has no replications. Add some, or leave it out."
+                )
 
     @property
     def is_summary(self) -> bool:
@@ -64,19 +67,10 @@ class Reading:
 
     def paired(self) -> dict[str, list[float]]:
         """Return the values, ordered so that the j-th values of all systems are paired."""
-        if self.is_summary:
-            raise ValueError(
-                "Common random numbers need paired replications, which summary statistics do not "
-                "provide. Give the replications themselves, or leave out crn."
-            )
         if shared := self.shared_seeds():
             return self._by_seed({seed: place for place, seed in enumerate(shared)})
-        if not self.aligned:
-            raise ValueError(
-                "With common random numbers the systems are paired by replication, but their "
-                "replication numbers differ. Give all systems the same replication numbers, add a "
-                "column of seeds, or leave out crn."
-            )
+        if self.why_unpaired:
+            raise ValueError(self.why_unpaired)
         return self.systems
 
     def _by_seed(self, place: dict[str, int]) -> dict[str, list[float]]:
@@ -98,12 +92,12 @@ class Reading:
 
 def check_count(n: int) -> None:
     if n < 2:
-        raise ValueError(
+        raise AmbiguityError(
             f"Found {count(n, 'system')}, but a selection needs at least two. Give each system a "
             "column of numbers or a file, or use the three columns system, replication and value."
         )
     if n > MAX_SYSTEMS:
-        raise ValueError(
+        raise AmbiguityError(
             f"Found {n:,} systems, and the limit is {MAX_SYSTEMS:,}. Check that the rows are the "
             "replications, or use fewer systems."
         )

@@ -110,6 +110,22 @@ def test_intervals_hold_together_as_often_as_promised(way, lead, up):
     assert 1 > np.mean(held) >= 1 - ALPHA - slack(ALPHA, RUNS)
 
 
+@pytest.mark.parametrize("cls", [rs.NSGS, rs.CleanUp])
+def test_a_lone_survivors_intervals_leave_half_of_alpha_for_the_second_stage(cls):
+    run = cls(t0=30, delta=0.1).run(rs.NormalProblem([0, 3], 1), 1)
+    a, b = run.observations(0), run.observations(1)
+    half = stats.t.ppf(0.975, 29) * np.hypot(stats.sem(a), stats.sem(b))
+    assert ends(rs.mcb_intervals(run)["1"]) == (0, b.mean() - a.mean() + half)
+
+
+def test_welchs_intervals_never_claim_more_than_an_approximation():
+    few, many = ({"a": np.sin(range(20)), "b": np.cos(range(n))} for n in (3, 10))
+    assert "as few as 3 replications" in repr(rs.difference_intervals(few))
+    assert "as few as" not in repr(rs.difference_intervals(many))
+    assert "approximately 95%" in repr(rs.difference_intervals(many))
+    assert "approximate" not in repr(rs.difference_intervals(few, crn=True))
+
+
 @pytest.mark.parametrize("procedure", every_procedure(6, delta=1), ids=name_of)
 def test_a_run_has_intervals_only_where_they_are_valid(procedure):
     run, name = procedure.run(uneven_problem(), 1), type(procedure).__name__

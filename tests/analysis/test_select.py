@@ -174,17 +174,46 @@ def test_unequal_counts_are_all_used_in_both_steps(select):
     assert best["mcb_low"] == pytest.approx(best["mean"] - other["mean"] - 0.8)
 
 
-def test_an_ambiguity_prints_complete_commands_that_work(select):
-    rows = [
-        f"{a},{b},{DATA[j, 0] + a},{j % 7 + 100}"
-        for j, (a, b) in enumerate([(1, 0.5), (1, 2), (3, 0.5), (3, 2)] * 5)
-    ]
-    Path("my runs.csv").write_text("\n".join(["a,-b,wait time,it's seen", *rows]))
-    lines = select("my runs.csv", "--minimize", "--delta", "2", code=2).splitlines()
-    commands = [words_of(line)[2:] for line in lines if line.strip().startswith("rstutor select")]
-    results = [select(*command, "--json") for command in commands]
-    assert [result["measure"] for result in results] == ["wait time", "it's seen"]
-    assert all((len(r["systems"]), r["settings"]["delta"]) == (4, 2) for r in results)
+def test_a_suggested_command_is_whole_and_says_what_it_would_read(select):
+    designs = [(1, 0.5), (1, 2), (3, 0.5), (3, 2)]
+    rows = [f"{a},{b},{j + 1},{DATA[j, 0] + a * b:.2f}" for a, b in designs for j in range(5)]
+    Path("my runs.csv").write_text("\n".join(["it's a,-b,rep,wait time", *rows]))
+    *lines, command = select("my runs.csv", "--minimize", "--delta", "2", code=2).splitlines()
+    assert f"  it's a=1, -b=0.5 would start with {DATA[0, 0] + 0.5:.2f}, " in "\n".join(lines)
+    result = select(*words_of(command)[2:], "--json")
+    assert (result["measure"], len(result["systems"])) == ("wait time", 4)
+    assert result["settings"]["delta"] == 2
+
+
+@pytest.mark.parametrize(
+    "twice",
+    ["--value base --value slow", "--delta 1 --delta 2", "--t0 5 --t0 6", "--log a --log b"],
+)
+def test_an_option_never_replaces_itself(select, twice):
+    assert "Give only one" in select(write(), "--minimize", *twice.split(), code=2)
+
+
+@pytest.mark.parametrize("delta", [[], ["--delta", "3"]])
+def test_no_guarantee_follows_a_warning_that_voids_it(select, delta):
+    assert "For normal data" in select(write(), "--minimize", *delta)
+    for faulty in (np.sort(DATA[:10], axis=0), DATA * [1, 1, 0] + [0, 0, 12.5]):
+        report = select(write(data=faulty), "--minimize", "--layout", "wide", *delta)
+        assert "No guarantee can be given" in report
+        assert "For normal data" not in report
+        assert "hold together" not in report
+
+
+def test_a_summary_keeps_its_guarantee_and_a_vague_spread_loses_it(select):
+    for heading, is_stated in (("sd", True), ("±", False)):
+        Path("s.csv").write_text(f"plan,mean,{heading},n\na,1,0.5,9\nb,2,0.5,9", "utf-8")
+        assert ("For normal data" in select("s.csv", "--minimize", "--std", "C")) == is_stated
+
+
+def test_the_first_of_two_steps_has_half_of_alpha(select):
+    first = select(write(), "--minimize", "--delta", "0.5", "--json")
+    alone = select("runs.csv", "--minimize", "--alpha", "0.025", "--json")
+    assert first["additional"]
+    assert [s["mcb_high"] for s in first["systems"]] == [s["mcb_high"] for s in alone["systems"]]
 
 
 def test_the_report_opens_with_the_reading_and_gives_intervals_and_assumptions(select):

@@ -1,4 +1,4 @@
-"""On data that people bring: false alarms, what the checks catch, coverage, and asking again."""
+"""On data that people bring: false alarms, what the checks catch, and asking again."""
 
 import sys
 import time
@@ -11,7 +11,7 @@ from measuring import head, row, slow
 import rstutor as rs
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from made_up_data import CHECKS, CLEAN, FAULTY, SHAPES, alarms, covers
+from made_up_data import CHECKS, CLEAN, FAULTY, SHAPES, alarms
 
 TABLES, RUNS = 1000, 4000
 
@@ -29,38 +29,6 @@ def false_alarms():
         n, where = worst[check] or (0, "")
         caught = sum(check in alarms(FAULTY[check](rng)) for _ in range(TABLES))
         row(check, f"{n / TABLES:.1%}", where, f"{caught / TABLES:.0%}")
-
-
-def coverage():
-    head("Intervals", "The best leads by 0.1δ", "By δ", "By 3δ")
-    stds, counts = np.array([5, 4, 3, 2, 1]), [6, 8, 7, 9, 20]
-
-    def data(means, seed, rho=0.0):
-        rng = np.random.default_rng(seed)
-        noise = rho**0.5 * rng.normal(size=20) + (1 - rho) ** 0.5 * rng.normal(size=(5, 20))
-        values = means[:, None] + stds[:, None] * noise
-        return {str(i): values[i, :n] for i, n in enumerate(counts)}
-
-    def after(procedure):
-        return lambda means, seed: rs.mcb_intervals(
-            procedure.run(rs.NormalProblem(means, stds), seed)
-        )
-
-    ways = {
-        "Against the best, unequal counts": lambda m, s: rs.mcb_intervals(data(m, s)),
-        "Against the best, paired": lambda m, s: rs.mcb_intervals(data(m, s, 0.6), crn=True),
-        "All pairs, Welch": lambda m, s: rs.difference_intervals(data(m, s)),
-        "All pairs, paired": lambda m, s: rs.difference_intervals(data(m, s, 0.6), crn=True),
-        "Against a standard, Welch": lambda m, s: rs.difference_intervals(data(m, s), standard=0),
-        "After Rinott": after(rs.Rinott(delta=1)),
-        "After Dudewicz–Dalal": after(rs.DudewiczDalal(delta=1)),
-        "After NSGS": after(rs.NSGS(delta=1)),
-        "After CleanUp": after(rs.CleanUp(t0=counts, delta=1)),
-    }
-    for name, way in ways.items():
-        means = (np.array([0, 1, 1, 1, 1]) * lead for lead in (0.1, 1, 3))
-        held = (np.mean([covers(way(m, seed), m) for seed in range(RUNS)]) for m in means)
-        row(name, *(f"{share:.3f}" for share in held))
 
 
 def asking_again():
@@ -95,6 +63,6 @@ def workers():
 
 
 if __name__ == "__main__":
-    for part in (false_alarms, coverage, asking_again, workers):
+    for part in (false_alarms, asking_again, workers):
         if part.__name__ in sys.argv or not sys.argv[1:]:
             part()

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from support import Z, slack
@@ -47,6 +49,38 @@ def test_each_round_is_the_rule_worked_plainly():
 def test_it_spends_exactly_its_budget_and_returns_m(n, budget, m):
     run = rs.GoodEnough(budget=budget, m=m).run(rs.NormalProblem.evenly_spaced(n), 1)
     assert (run.total_samples, len(run.subset), rs.audit(run.log).ok) == (budget, m, True)
+
+
+def notes_in(run):
+    return [event.text for event in run.log if isinstance(event, rs.Note)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("problem", "budget"),
+    [
+        (rs.BernoulliProblem(np.linspace(0.01, 0.2, 1000)), 4500),
+        (rs.NormalProblem([0, 0.5, 0.5, 0.5, 0.5], [2, 1.5, 1, 0.5, 0.5]), 250),
+    ],
+)
+def test_where_it_does_badly_it_warns_and_the_procedure_that_it_names_does_better(problem, budget):
+    ours = rs.evaluate(rs.GoodEnough(budget=budget), problem, 100, 1)
+    ((warning, share),) = ours.cautions.items()
+    named = eval(re.search(r"rs\.\w+\(.*?\)", warning)[0])
+    assert share > 0.9
+    assert rs.evaluate(named, problem, 200, 1).p_top.value > ours.p_top.high
+
+
+@pytest.mark.parametrize("problem", [rs.MM1Problem(), rs.NormalProblem.slippage(5, 0.5)])
+def test_it_does_not_warn_where_its_assumptions_hold(problem):
+    runs = [rs.GoodEnough(budget=1000).run(problem, seed) for seed in range(10)]
+    assert not any(map(notes_in, runs))
+
+
+def test_halving_can_start_from_a_random_subset():
+    run = rs.SuccessiveHalving(budget=300, g=10).run(rs.MM1Problem(10**9), 1)
+    assert (run.total_samples, len(run.log.state_at(-1).systems)) == (300, 10)
+    assert rs.audit(run.log).ok
 
 
 def test_the_audit_names_a_choice_by_the_mean_alone():

@@ -3,6 +3,7 @@ import pytest
 from support import Z, uneven_problem
 
 import rstutor as rs
+from rstutor.explanations.panels import only
 
 RINOTT = rs.Rinott(delta=1)
 
@@ -113,6 +114,15 @@ def test_a_total_becomes_the_budget_of_a_procedure_that_spends_exactly_that():
         rs.ZerothStage(RINOTT, total=500)
     with pytest.raises(ValueError, match="total=350 or more"):
         rs.ZerothStage(rs.FourStage(), total=300).run(rs.MM1Problem())
+
+
+@pytest.mark.slow
+def test_it_does_not_say_that_no_t0_fits_when_its_own_predictions_do():
+    run = rs.ZerothStage(rs.FourStage(), total=1500).run(rs.MM1Problem(), 1)
+    predicted = 250 + next(e for e in run.log if isinstance(e, rs.T0Chosen)).costs.min()
+    assert predicted < 1500
+    assert f"expected to cost about {predicted:,.0f}" in repr(run)
+    assert "No t0" not in repr(run)
 
 
 def test_a_total_that_delta_puts_out_of_reach_is_said_to_be():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rstutor as rs
-from rstutor.tables.options import AmbiguityError, Options
+from rstutor.tables.ambiguity import AmbiguityError
 
 from .tool_exports import BY_FACTORS, FACTORS, TOOLS, A, B
 
@@ -30,7 +30,7 @@ def test_each_operation_is_a_keyword_for_data_frames():
         assert {k: np.std(x) for k, x in systems.items()} == pytest.approx(
             {k: np.std(x) for k, x in BY_FACTORS.items()}
         )
-    with pytest.raises(ValueError, match=r"\n  system=\['doors', 'hurry'\]  # 6 systems"):
+    with pytest.raises(ValueError, match=r"\nA +doors +whole numbers +3 +2; 2; 2; 2\n"):
         rs.RecordedProblem(last[["doors", "hurry", "wait"]])
 
 
@@ -78,9 +78,8 @@ def test_mesas_own_batch_run_with_agent_reporters():
             display_progress=False,
         )
     options = {"system": "n", "value": "Total", "reduce": "last", "ignore": "AgentID"}
-    with pytest.raises(AmbiguityError) as caught:
+    with pytest.raises(AmbiguityError, match="AgentID +whole numbers"):
         rs.RecordedProblem(records)
-    assert Options(**options) in dict(caught.value.readings)
     last = {(str(row["n"]), row["RunId"]): row["Total"] for row in records}
     systems = rs.RecordedProblem(records, **options)._reading.systems
     assert systems == {n: [x for (m, _), x in last.items() if m == n] for n in "35"}

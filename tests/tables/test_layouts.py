@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import rstutor as rs
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.files import read_bytes, read_files
-from rstutor.tables.options import AmbiguityError, Options
+from rstutor.tables.options import Options
 
 from .tool_exports import (
     BY_FACTORS,
-    DESIGNS,
     EXPECTED,
     FACTORS,
     FORMATS,
@@ -27,21 +27,21 @@ from .tool_exports import (
     read,
     saved,
     steps,
-    suggestions,
+    suggestion,
 )
 
 
 @pytest.mark.parametrize("file_format", FORMATS)
 @pytest.mark.parametrize("tool", TOOLS)
-def test_the_right_options_are_inferred_or_suggested_and_every_suggestion_works(tool, file_format):
+def test_a_tools_export_is_read_or_asked_about_and_no_suggestion_misreads_it(tool, file_format):
     rows, wanted = TOOLS[tool]
     data = saved(rows, *file_format)
     if wanted:
         with pytest.raises(AmbiguityError) as caught:
             read_bytes(data, Options())
-        suggested = [options for options, _ in caught.value.readings]
-        assert Options(**wanted) in suggested
-        assert all(len(read_bytes(data, options).systems) == len(DESIGNS) for options in suggested)
+        assert "First values" in str(caught.value)
+        if suggested := caught.value.suggestion:
+            assert sorted(read_bytes(data, suggested.options).systems.values()) == sorted(EXPECTED)
     systems = read_bytes(data, Options(**wanted)).systems
     assert sorted(systems.values()) == sorted(EXPECTED)
     assert "system" not in wanted or systems == BY_FACTORS
@@ -52,7 +52,7 @@ def test_a_factor_that_is_not_mentioned_is_never_pooled(tool):
     rows, wanted = TOOLS[tool]
     partly = wanted | {"system": "doors", "value": "wait"}
     assert "'hurry'" in str(error_from(rows, **partly))
-    assert suggestions(rows, **partly)[0]["system"] == ("doors", "hurry")
+    assert {"system": ("doors", "hurry")} in error_from(rows, **partly).choices.values()
     one_level = read(rows, **partly, where={"hurry": 0.3}).systems
     assert one_level == {str(d): WAIT[d, 0.3] for d in (2, 4, 6)}
 
@@ -62,7 +62,6 @@ def test_a_factor_is_not_pooled_when_rows_are_shuffled_and_some_are_missing(seed
     header, *rows = TOOLS["script"][0]
     rows = [rows[i] for i in np.random.default_rng(seed).permutation(len(rows))[2:]]
     assert "'hurry'" in str(error_from([header, *rows], system="doors", value="wait"))
-    assert FACTORS in suggestions([header, *rows])
 
 
 def test_a_response_with_few_levels_is_not_a_factor():
@@ -107,6 +106,12 @@ COLUMNS = np.random.default_rng(2).normal([5, 20, 750, 5.5, 6], [1, 3, 20, 1, 1]
         (["one server", "two servers"], [2, 0], "reads"),
         (["baseline", "proposed"], [2, 0], "reads"),
         (["A", "B", "C"], [0, 1, 2], "reads"),
+        (
+            ["Shortest processing time", "Earliest due date", "Longest wait first"],
+            [0, 3, 4],
+            "reads",
+        ),
+        (["shortest wait", "longest wait"], [0, 1], "nothing to compare"),
         (["Min-Min", "Max-Min"], [0, 3], "reads"),
         (["Round Robin", "Shortest Queue", "Random"], [0, 1, 2], "reads"),
     ],
@@ -115,7 +120,7 @@ def test_a_table_is_wide_only_on_evidence(names, columns, outcome):
     rows, expected = [names, *COLUMNS[:, columns].tolist()], COLUMNS[:, columns].T.tolist()
     if outcome != "reads":
         assert outcome in str(error_from(rows))
-        assert suggestions(rows) == ([{"layout": "wide"}] if outcome == "Nothing shows" else [])
+        assert suggestion(rows) is None
     assert (
         list(read(rows, layout=None if outcome == "reads" else "wide").systems.values()) == expected
     )
@@ -124,9 +129,7 @@ def test_a_table_is_wide_only_on_evidence(names, columns, outcome):
 def test_columns_of_replications_are_not_read_as_systems():
     for names in ([f"Rep {j}" for j in range(N)], range(1, N + 1)):
         rows = [["plan", *names], *([f"p{i}", *x] for i, x in enumerate(EXPECTED))]
-        assert [list(read(rows, **each).systems.values()) for each in suggestions(rows)] == [
-            EXPECTED
-        ]
+        assert list(read(rows, **suggestion(rows)).systems.values()) == EXPECTED
 
 
 def summaries(*headings, spread=lambda s: s):
@@ -187,7 +190,7 @@ def test_summaries_give_the_intervals_that_the_replications_give(rows, options, 
 def test_an_unreadable_table_gives_the_cause_and_no_suggestion(rows, message):
     with pytest.raises(ValueError, match=message):
         read(rows)
-    assert suggestions(rows) == []
+    assert suggestion(rows) is None
 
 
 def arena(values):
@@ -228,9 +231,9 @@ def test_several_files_name_the_one_at_fault_and_share_the_limits(tmp_path):
         (tmp_path / name).write_text(text)
     (tmp_path / "d").write_text("1.25\n" * 600_000)
     (tmp_path / "e").write_text("1.25\n" * 600_000)
-    (tmp_path / "f").write_text(" " * 31_000_000)
+    (tmp_path / "f").write_text(" " * 63_000_000)
     faults = {"ab": "row 3 of 'b'", "ac": "no heading in common", "aa": "twice"}
-    for names, message in (faults | {"de": "1,100,000 rows", "df": "together are over 32"}).items():
+    for names, message in (faults | {"de": "1,100,000 rows", "df": "together are over 64"}).items():
         with pytest.raises(ValueError, match=message):
             read_files([tmp_path / name for name in names], Options())
 
@@ -249,7 +252,7 @@ def test_pairing_goes_by_seed_and_not_by_row():
 
 def test_an_unreplicated_design_is_not_pooled_into_replications():
     rows = [["doors", "hurry", "wait"], *([d, h, x[0]] for (d, h), x in WAIT.items())]
-    assert suggestions(rows) == suggestions(rows, system="doors", value="wait") == []
+    assert suggestion(rows) is suggestion(rows, system="doors", value="wait") is None
 
 
 @pytest.mark.parametrize(
@@ -276,7 +279,7 @@ def test_derived_rows_and_columns_are_left_out(rows):
         (
             [["Customers", "A", "B"], *([300 + 7 * j % 11, *p] for j, p in enumerate(PAIRS))],
             {},
-            "ignore='Customers'",
+            "Nothing shows",
         ),
         (
             [["load", "A", "B"], *(["lo" if j < 5 else "hi", *p] for j, p in enumerate(PAIRS))],

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.assumption_checks import warnings_on
-from rstutor.tables.options import AmbiguityError
 
 from .sample_files import (
     BARE,
@@ -163,7 +163,10 @@ def test_an_ambiguity_names_the_option_that_resolves_it(text, options, expected)
     ((name, value),) = options.items()
     with pytest.raises(ValueError) as caught:
         read(text)
-    assert f"{name}={value!r} (--{name} {value})" in str(caught.value)
+    is_a_role = name in ("system", "value")  # no column is put forward for these on a guess
+    assert (f"{name}='COLUMN'" if is_a_role else f"{name}={value!r} (--{name} {value})") in str(
+        caught.value
+    )
     assert read(text, **options).systems == expected
 
 
@@ -223,7 +226,7 @@ def test_bad_options(options, message):
 @pytest.mark.parametrize(
     ("piece", "times", "message"),
     [
-        (b"1234567,", 4_000_001, "over 32 MB"),
+        (b"1234567,", 8_000_001, "over 64 MB"),
         (b"\n", 1_100_001, "1,100,000 rows"),
         (b",", 10_000_001, "10,000,000 cells"),
         (b"1.5,", 10_001, "limit is 10,000"),

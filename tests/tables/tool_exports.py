@@ -43,8 +43,9 @@ def error_from(rows, **options):
     return caught.value
 
 
-def suggestions(rows, **options):
-    return [each.given() for each, _ in getattr(error_from(rows, **options), "readings", [])]
+def suggestion(rows, **options):
+    found = getattr(error_from(rows, **options), "suggestion", None)
+    return found and found.options.given()
 
 
 def steps(x):
@@ -74,7 +75,7 @@ def jaamsim():
 
 FACTORS = {"system": ("doors", "hurry")}
 LAST = FACTORS | {"reduce": "last"}
-#: The rows, and the options that the error must suggest. With no options, there must be no error.
+#: The rows, and the options that they need. If they need none, there must be no error.
 TOOLS = {
     "script": ([["doors", "hurry", "wait"], *([d, h, x] for d, h, _, x in RUNS)], FACTORS),
     "BehaviorSpace table": (

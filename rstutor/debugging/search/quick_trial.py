@@ -10,6 +10,7 @@ from rstutor.debugging.search.trial import Trial
 from rstutor.engine.functions.calls import Calls
 from rstutor.engine.functions.procedure import FunctionProcedure
 from rstutor.engine.procedure import start
+from rstutor.engine.settings import n_drawn
 from rstutor.procedures.ocba import OCBA
 
 
@@ -73,6 +74,6 @@ class QuickTrial:
         errors = np.abs(np.bincount(as_intp(observed.systems), minlength=observed.k) - right)
         if not errors.any() and len(self.trial.right_result) == 1:
             return result == self.trial.right_result
-        rounds_shares = isinstance(reference, OCBA) or hasattr(reference, "g")
+        rounds_shares = isinstance(reference, OCBA) or n_drawn(reference)
         may_round_h = (errors <= 1 + 0.01 * right).all()
         return None if rounds_shares or may_round_h else False

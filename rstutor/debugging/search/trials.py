@@ -11,6 +11,7 @@ from rstutor.debugging.reference import own_names, translated, with_settings
 from rstutor.debugging.search.trial import Trial
 from rstutor.engine.functions.procedure import FunctionProcedure
 from rstutor.engine.procedure import Procedure
+from rstutor.engine.settings import n_drawn
 from rstutor.procedures.ocba import OCBA
 
 TRIALS = 240
@@ -78,7 +79,7 @@ class Trials:
 
     @property
     def _least_k(self) -> int:
-        return max(getattr(self.reference, "g", 2), getattr(self.reference, "m", 1) + 1)
+        return max(n_drawn(self.reference) or 2, getattr(self.reference, "m", 1) + 1)
 
     def _random_settings(self, rng: np.random.Generator, k: int) -> dict[str, Any]:
         choices: dict[str, list[Any]] = {
@@ -88,7 +89,7 @@ class Trials:
             "increment": [6, 10, 30, 60],
         }
         settings = fields_of(self.reference)
-        if "g" in settings:  # its budget and its number of systems depend on each other
+        if n_drawn(self.reference):  # its budget and its number of systems depend on each other
             return {}
         settings |= {n: rng.choice(choices[n]).item() for n in choices if n in self._names}
         if "budget" in settings:

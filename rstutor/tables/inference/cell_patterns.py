@@ -99,20 +99,11 @@ def has_malformed_numbers(column: Column) -> bool:
     return any(_MEASUREMENT.fullmatch(label(cell)) for cell in column.filled[:100])
 
 
-def summarises(summary: Column, columns: list[Column]) -> bool:
-    """Return whether a column holds the mean, or the sum, of each row of the other columns."""
-    rows = [
-        [roughly(c.cells[i]) or 0 for c in (*columns, summary)]
-        for i in range(len(summary.cells))[:20]
-    ]
-    return ends_in_summary(rows, least=2)
-
-
-def ends_in_summary(lists: list[list[float]], least: int = 4, within: float = 0.01) -> bool:
+def ends_in_summary(lists: list[list[float]], least: int = 4) -> bool:
     """Return whether the last value of each list is the mean or the sum of the values before it.
 
     Lists whose earlier values are all equal are ignored. At least two lists must remain, each with
-    `least` earlier values or more. `within` is the tolerance, as a fraction of their range.
+    `least` earlier values or more. The tolerance is 1% of their range.
     """
     varied = [values for values in lists if len(set(values[:-1])) > 1]
     if len(varied) < 2 or min(map(len, varied)) <= least:
@@ -121,7 +112,7 @@ def ends_in_summary(lists: list[list[float]], least: int = 4, within: float = 0.
     for *rest, last in varied:
         total, spread = sum(rest), max(rest) - min(rest)
         errors.append(min(abs(last - total / len(rest)), abs(last - total)) / spread)
-    return max(errors) < within
+    return max(errors) < 0.01
 
 
 def _consecutive(numbers: Sequence[float]) -> bool:

@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import TypeAlias
 
 from rstutor.formulas.randomness_tests import balance_p_value, blocks_p_value
-from rstutor.tables.inference.cell_patterns import has_dates, has_groups
+from rstutor.tables.inference.cell_patterns import has_dates, has_groups, sample_numbers
 from rstutor.tables.inference.headings import BOOKKEEPING, is_called
 from rstutor.tables.readers.cells import Cell, Column
 
@@ -74,6 +74,12 @@ def is_crossed(column: Column, groups: Groups) -> bool:
         return False
     first, *others = levels
     return len(set(first)) == len(first) and all(other == first for other in others)
+
+
+def rises_or_falls(column: Column, groups: Groups) -> bool:
+    """Return whether the numbers in a column only rise, or only fall, within each group."""
+    each = (sample_numbers(cells) for cells in _sequences(column, groups))
+    return all(len(x) > 2 and x in (sorted(x), sorted(x, reverse=True)) for x in each)
 
 
 def is_designed(column: Column, groups: Groups) -> bool:

@@ -68,6 +68,7 @@ _SYSTEM_WORD = re.compile(
     r"|rule|method|setup|alt|old|new|before|after|fast|slow|low|medium|high|small|large|fifo|lifo"
     r"|fcfs|spt|edd|shortest|least|first|robin|random|fixed|static|dynamic|priority|greedy"
 )
+_RULE = re.compile(r"^shortest \w+ \w+|\bfirst$")
 _RUN_STEM = re.compile(rf"(?:{RUN}|r|repetition|split|fold|seed|obs|sample)?")
 
 
@@ -106,11 +107,25 @@ def names_a_response(name: str) -> bool:
 def name_different_responses(names: Sequence[str]) -> bool:
     """Return whether the names are those of different responses.
 
-    'mean wait' and 'longest wait' are, but 'wait A' and 'wait B' are not.
+    'mean wait' and 'longest wait' are, but 'wait A' and 'wait B' are not. 'Longest wait first' and
+    'shortest processing time' are rules.
     """
     all_statistics = len(names) > 1 and all(is_called(SUMMARY, name) for name in names)
-    responses = set(filter(None, map(response_words_in, names)))
+    not_rules = [name for name in names if not mentions(_RULE, name)]
+    responses = set(filter(None, map(response_words_in, not_rules)))
     return all_statistics or len(responses) > 1 or _name_versions_of_one_result(names)
+
+
+def lists_responses(column: Column) -> bool:
+    """Return whether a column names the response on each row, rather than the system."""
+    if not column.is_text or (
+        is_called(SYSTEM, column.heading) and column.heading.lower() != "name"
+    ):
+        return False
+    # A name such as 'max_depth=3' is the level of a factor, whatever words it contains.
+    cells = dict.fromkeys(column.filled)
+    levels = [label(cell) for cell in cells if "=" not in str(cell) and "{" not in str(cell)]
+    return is_called(RESPONSE_NAME, column.heading) or name_different_responses(levels[:100])
 
 
 def _name_versions_of_one_result(names: Sequence[str]) -> bool:

@@ -1,7 +1,10 @@
 """Assign roles to the columns of a table: first from the options, then from their headings."""
 
+import re
+
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
-from rstutor.tables.inference.headings import REPLICATION, SEED, UNNAMED, is_called
+from rstutor.tables.inference.headings import REPLICATION, SEED, STEP, TIME, UNNAMED, is_called
 from rstutor.tables.options import NONE, Options, option
 from rstutor.tables.readers.cells import Column, Table, label, list_columns
 from rstutor.tables.readers.number_formats import decimal_mark
@@ -16,16 +19,9 @@ def find_column(columns: list[Column], role: str, wanted: str) -> Column:
         or [c for c in columns if c.letter == wanted.upper()]
     )
     if len(found) != 1:
-        raise _no_column(role, wanted, columns)
+        given = option(role, ((wanted, "…"),) if role == "where" else wanted)
+        raise AmbiguityError(f"{given} does not identify exactly one column.")
     return found[0]
-
-
-def _no_column(role: str, wanted: str, columns: list[Column]) -> ValueError:
-    given = option(role, ((wanted, "…"),) if role == "where" else wanted)
-    return ValueError(
-        f"{given} does not identify exactly one unused column. Give the heading or the letter "
-        f"of one of these: {list_columns(columns, 12)}."
-    )
 
 
 class Roles:
@@ -41,7 +37,7 @@ class Roles:
         self.unused = list(self.ignored)
         named = options.replication not in (None, NONE)
         self.replication = self.chosen("replication", str(options.replication)) if named else None
-        by_pattern = options.layout == "rows"
+        by_pattern = options.layout in ("rows", "wide")
         self.value = (
             self.chosen("value", options.value) if options.value and not by_pattern else None
         )
@@ -61,8 +57,20 @@ class Roles:
         """Take the column that an option names for a role."""
         column = find_column(self.table.columns, role, wanted)
         if column not in self.free:
-            raise _no_column(role, wanted, self.free)
+            raise AmbiguityError(f"{option(role, wanted)} names {column}, which has another role.")
         return self.take(column)
+
+    def matching(self, pattern: str) -> dict[Column, str]:
+        """Return the free columns whose headings fit a pattern, each with the part that is *."""
+        fits = re.compile("(.*)".join(map(re.escape, pattern.split("*", 3))), re.IGNORECASE)
+        matches = {column: fits.fullmatch(column.name) for column in self.free}
+        found = {c: " ".join(match.groups()).strip() for c, match in matches.items() if match}
+        if len(found) < 2:
+            raise AmbiguityError(
+                f"{option('value', pattern)} matches fewer than two headings. Write * for the part "
+                "in which they differ."
+            )
+        return found
 
     def take(self, column: Column) -> Column:
         """Mark a column as having a role, and return it."""
@@ -75,9 +83,7 @@ class Roles:
         self.unused += [column for column in columns if column.filled]
 
     def name_of(self, column: Column) -> str:
-        """Return the name by which an option can refer to a column: its heading or its letter."""
-        alike = sum(other.heading == column.heading for other in self.table.columns)
-        return column.name if alike == 1 and "=" not in column.name else column.letter
+        return column.name_among(self.table.columns)
 
     def names_of(self, columns: list[Column]) -> tuple[str, ...]:
         return tuple(map(self.name_of, columns))
@@ -96,6 +102,17 @@ class Roles:
         if self.replication:
             self.other_numbers = [column for column in named if column in self.free]
             self.ignore(self.other_numbers)
+
+    def find_step(self) -> Column | None:
+        """Return the column of time steps, if replications have rows for several steps."""
+        numbers = [c for c in (self.replication, self.seed, *self.other_numbers) if c]
+        if not numbers or any(column.is_distinct for column in numbers):
+            return None
+        for role in [STEP, TIME] if self.options.reduce else [STEP]:
+            for c in self.free:
+                if is_called(role, c.heading) and c.is_numeric and cell_patterns.has_groups(c):
+                    return c
+        return None
 
     @property
     def repeats_numbers(self) -> bool:

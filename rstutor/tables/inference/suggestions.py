@@ -1,87 +1,69 @@
-"""Read a table. If it is ambiguous, try the candidate options and suggest those that work."""
+"""Suggest options for an unclear table, but only if the table itself gives evidence for them.
 
-from collections.abc import Callable
+Options that merely run look just like options that are right, so they are never suggested.
+"""
+
 from dataclasses import replace
 
-from rstutor._text import listing
-from rstutor.tables.inference.layout import read_table
-from rstutor.tables.options import AmbiguityError, Options, keywords
-from rstutor.tables.readers.cells import Table
+from rstutor._text import num
+from rstutor.tables.inference import cell_patterns, headings
+from rstutor.tables.inference.factors import split_by
+from rstutor.tables.inference.roles import Roles
+from rstutor.tables.layouts.filters import filled_down
+from rstutor.tables.layouts.summary_rows import without_summary_rows
+from rstutor.tables.options import Options
+from rstutor.tables.readers.cells import Column, Table, label
 from rstutor.tables.reading import Reading
 
-_MAX_READINGS = 30
-#: The search stops after _MAX_ATTEMPTS, or after _MAX_CELLS once it has made _MIN_ATTEMPTS.
-_MIN_ATTEMPTS, _MAX_ATTEMPTS, _MAX_CELLS = 6, 200, 10_000_000
+
+def evident_options(table: Table, options: Options) -> Options | None:
+    if options.layout or options.system or options.where or options.describes_summary:
+        return None
+    roles = Roles(filled_down(without_summary_rows(table)), options)
+    roles.find_replication()
+    if table.is_stacked:  # sheets that each number their replications, under the same headings
+        is_evident = roles.replication and not headings.lists_responses(table.columns[-1])
+        return options if is_evident and options.sheet else None
+    if factors := _numbered_blocks(roles):
+        return replace(options, system=roles.names_of(factors))
+    if len(headings.numbered_runs(roles.free)) == 1 and _names_systems(table.columns[0]):
+        return replace(options, layout="rows")
+    return None
 
 
-def read(load: Callable[[Options], Table], options: Options) -> Reading:
-    attempts = _Attempts(load)
-    try:
-        return attempts.read(options)
-    except AmbiguityError as ambiguity:
-        attempts.try_candidates(ambiguity, options)
-        ambiguity.readings = attempts.readings
-        if attempts.gave_up:
-            ambiguity.cause += " There are more ways to read it than were tried."
-        elif attempts.failures and not ambiguity.readings:
-            ambiguity.cause += attempts.failures[0]
-        raise
+def _numbered_blocks(roles: Roles) -> list[Column]:
+    """Return the columns that change exactly where the replication numbers start again."""
+    numbers = cell_patterns.whole_numbers(roles.replication.cells) if roles.replication else []
+    starts = [i for i, number in enumerate(numbers) if number == numbers[0]]
+    blocks = [range(start, end) for start, end in zip(starts, [*starts[1:], len(numbers)])]
+    if roles.other_numbers or not (
+        roles.replication and cell_patterns.numbers_each_group(roles.replication, blocks)
+    ):
+        return []
+    factors = [c for c in roles.free if c.varies and len(split_by(c, blocks)) == len(blocks)]
+    # The blocks might also be the steps of a run, or different responses.
+    is_doubtful = any(
+        headings.is_called(headings.TIME, c.heading)
+        or headings.is_called(headings.STEP, c.heading)
+        or headings.lists_responses(c)
+        for c in factors
+    )
+    return [] if is_doubtful else factors
 
 
-class _Attempts:
-    def __init__(self, load: Callable[[Options], Table]) -> None:
-        self._load, self._loaded = load, dict[object, Table]()
-        self._tried: list[Options] = []
-        self._results: list[object] = []
-        self._cells = 0
-        self.readings: list[tuple[Options, str]] = []
-        self.failures: list[str] = []
-        self.gave_up = False
+def _names_systems(column: Column) -> bool:
+    names = [label(cell) for cell in column.filled[:100]]
+    is_named = headings.is_called(headings.SYSTEM, column.heading) and not headings.lists_responses(
+        column
+    )
+    return column.is_distinct and (
+        is_named or (column.is_text and not headings.unlike_systems(names))
+    )
 
-    def read(self, options: Options) -> Reading:
-        key = (
-            options.header,
-            options.sheet,
-            options.decimal,
-            options.layout in ("rows", "summary"),
-        )
-        if key not in self._loaded:
-            self._loaded = {key: self._load(options)}
-        table = self._loaded[key]
-        self._cells += len(table.columns) * len(table.rows)
-        return read_table(table, options)
 
-    def try_candidates(self, ambiguity: AmbiguityError, options: Options) -> None:
-        """Try each candidate, and in turn the candidates of any further ambiguity it raises."""
-        for changes in ambiguity.candidates:
-            n = len(self._tried)
-            at_limit = n >= _MAX_ATTEMPTS or (n >= _MIN_ATTEMPTS and self._cells > _MAX_CELLS)
-            if at_limit or len(self.readings) >= _MAX_READINGS:
-                self.gave_up = True
-                return
-            changed = options
-            try:
-                changed = replace(options, **changes)
-                if changed not in self._tried:
-                    self._tried.append(changed)
-                    self._keep(changed, self.read(changed))
-            except ValueError as error:
-                if isinstance(error, AmbiguityError) and error.candidates:
-                    self.try_candidates(error, changed)
-                else:
-                    self.failures.append(
-                        f" However, reading it with {keywords(changed.given())} fails. {error}"
-                    )
-
-    def _keep(self, options: Options, reading: Reading) -> None:
-        if min(map(len, reading.systems.values())) < 2:
-            raise ValueError("A system has only one replication, and a variance needs two.")
-        if (options.value, reading.systems) not in self._results:
-            self._results.append((options.value, reading.systems))
-            description = reading.sizes
-            if reading.response and options.reduce:
-                description += f" of the {options.reduce} {reading.response}"
-            elif reading.response:
-                description += f" of {reading.response}"
-            names = listing([f"{name!r:.40}" for name in reading.systems], 3)
-            self.readings.append((options, f"{description}: {names}"))
+def meaning(reading: Reading) -> str:
+    """Describe a reading in words, with the first values of its first systems."""
+    lines = [" ".join([f"The table looks like {reading.sizes}.", *reading.remarks])]
+    for name, values in list(reading.systems.items())[:3]:
+        lines.append(f"  {name:.60} would start with {', '.join(num(x, 6) for x in values[:3])}")
+    return "\n".join(lines)

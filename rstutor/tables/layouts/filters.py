@@ -1,20 +1,25 @@
-"""Drop the rows that the `where` option excludes, and summary rows between groups."""
+"""Prepare the rows: drop summaries, complete the labels, and apply the `where` option."""
 
-from itertools import groupby
+from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 from rstutor._text import listing
-from rstutor.tables.inference.cell_patterns import ends_in_summary
-from rstutor.tables.inference.headings import REPLICATION, SUMMARY, is_called
 from rstutor.tables.inference.roles import find_column
-from rstutor.tables.options import Options, option
-from rstutor.tables.readers.cells import Cell, Column, Table, is_number, label, list_rows
+from rstutor.tables.layouts.summary_rows import without_summary_rows
+from rstutor.tables.options import NONE, Options, option
+from rstutor.tables.readers.cells import Cell, Column, Table, label, list_columns
 from rstutor.tables.readers.dataframe import as_cell
 from rstutor.tables.readers.number_formats import parse
 
 
 def filtered(table: Table, options: Options) -> Table:
-    table = _without_summaries(table)
+    table = without_summary_rows(table)
+    # A column of occasional notes looks like labels that span rows, so an option must name it.
+    named = [*options.system, *(name for name, _ in options.where), options.replication or NONE]
+    spanning = {name.lower() for c in _spanning_labels(table) for name in (c.heading, c.letter)}
+    if options.layout != "wide" and spanning & {name.lower() for name in named}:
+        table = filled_down(table)
     wanted: dict[int, list[Any]] = {}
     for name, value in options.where:
         wanted.setdefault(find_column(table.columns, "where", name).index, []).append(value)
@@ -22,6 +27,36 @@ def filtered(table: Table, options: Options) -> Table:
         column = next((c for c in table.columns if c.index == index), None)
         table = _where(table, column, values) if column else table
     return table
+
+
+def filled_down(table: Table) -> Table:
+    """Repeat each label that is written only on its group's first row, as in a merged cell."""
+    spanning = _spanning_labels(table)
+    if not spanning:
+        return table
+    filled = [replace(c, cells=list(accumulate(c.cells, _or_above))) for c in spanning]
+    remark = f"An empty cell in {list_columns(spanning)} has the label above it."
+    columns = filled + table.columns[len(filled) :]
+    return replace(table, columns=columns, remarks=[*table.remarks, remark])
+
+
+def _or_above(above: Cell, cell: Cell) -> Cell:
+    return above if cell == "" else cell
+
+
+def _spanning_labels(table: Table) -> list[Column]:
+    """Return the first columns whose labels each span several rows, nested from left to right."""
+    found, outer = [], {0}
+    for column in table.columns[:-1]:
+        if "" not in column.cells:
+            break
+        starts = [i for i, cell in enumerate(column.cells) if cell != ""]
+        spans = [end - start for start, end in pairwise([*starts, len(column.cells)])]
+        if not outer <= set(starts) or min(spans) < 2:
+            break
+        found.append(column)
+        outer = set(starts)
+    return found
 
 
 def _where(table: Table, column: Column, values: list[Any]) -> Table:
@@ -53,45 +88,3 @@ def _is_same(cell: Cell, value: Any, loosely: bool) -> bool:
     marks = [".", ","] if loosely else ["."]
     is_equal = number is not None and any(parse(cell, mark) == number for mark in marks)
     return is_equal or label(cell) == label(str(value))
-
-
-def _without_summaries(table: Table) -> Table:
-    """Drop the rows between groups that summarise the group above them.
-
-    Such rows have a label such as 'Mean', or no replication number. But 'Mean' could also be the
-    name of a system, so their values must confirm that they are summaries.
-    """
-    marked: set[int] = set()
-    for column in table.columns[:50]:
-        levels = set(column.cells)
-        words = [c for c in levels if isinstance(c, str) and c[:1].isalpha()]
-        marks = {cell for cell in words[:1000] if is_called(SUMMARY, cell)}
-        if "" in levels and column.filled and is_called(REPLICATION, column.heading):
-            marks.add("")
-        if marks:
-            marked.update(i for i, cell in enumerate(column.cells) if cell in marks)
-    if not marked or 0 in marked:
-        return table
-    stretches = [list(rows) for _, rows in groupby(table.rows, marked.__contains__)]
-    groups, summaries = stretches[::2], stretches[1::2]
-    for column in table.columns[:50]:
-        for place in range(min(map(len, summaries))):
-            if _summarises(column, [[*a, b[place]] for a, b in zip(groups, summaries)]):
-                remark = (
-                    f"Skipped as summaries of the rows above: {list_rows(column, sorted(marked))}."
-                )
-                return table.keeping([i for i in table.rows if i not in marked], remark)
-    return table
-
-
-def _summarises(column: Column, groups: list[list[int]]) -> bool:
-    cells = [[column.cells[i] for i in rows] for rows in groups]
-    if not all(is_number(cell) for each in cells for cell in each):
-        return False
-    tolerance = 0.03 if len(cells) > 1 else 0.001
-    for mark in ".,":  # the decimal mark is not known yet
-        lists = [[parse(cell, mark) or 0 for cell in each] for each in cells]
-        # `ends_in_summary` needs two lists, but there may be only one group, so pass each twice.
-        if ends_in_summary(lists + lists, least=2, within=tolerance):
-            return True
-    return False

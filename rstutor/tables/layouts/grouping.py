@@ -1,8 +1,10 @@
 """Group rows by system and by replication, and drop rows that are copies."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 from rstutor._text import count
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference.cell_patterns import replication_number
 from rstutor.tables.inference.roles import Roles
 from rstutor.tables.options import NONE, option
@@ -24,8 +26,9 @@ def rows_by_system(systems: list[Column], values: list[Column]) -> dict[str, lis
         if names[cells]:
             rows.setdefault(names[cells], []).append(i)
         elif any(column.cells[i] != "" for column in values):
-            raise ValueError(
-                f"In {systems[0].place(i)}, the system is missing. Name it on every row."
+            raise AmbiguityError(
+                f"In {systems[0].place(i)}, the system is missing. Name it on every row. If only "
+                "the first row of each group names it, give its column with system= (--system)."
             )
     return rows
 
@@ -38,6 +41,20 @@ def _level(cell: Cell) -> str:
     return text
 
 
+def numbered(roles: Roles, replication: Column) -> Column:
+    """Replace the names of replications by numbers, in the order in which they first appear.
+
+    Replications with the same name get the same number in every system, and so they are paired.
+    """
+    names = dict.fromkeys(map(label, replication.filled))
+    n_numbers = sum(replication_number(name) is not None for name in names)
+    if roles.options.replication is None or 2 * n_numbers >= len(names):
+        return replication
+    roles.remarks.append(f"The names in {replication} were numbered in order of appearance.")
+    number = {name: float(j) for j, name in enumerate(names, 1)}
+    return replace(replication, cells=[number.get(label(c), c) for c in replication.cells])
+
+
 def rows_by_number(rows: Sequence[int], replication: Column) -> dict[float, list[int]]:
     """Return the rows of each replication, in order of replication number."""
     found: dict[float, list[int]] = {}
@@ -45,10 +62,11 @@ def rows_by_number(rows: Sequence[int], replication: Column) -> dict[float, list
         cell = replication.cells[i]
         number = replication_number(cell)
         if number is None:
-            raise ValueError(
+            raise AmbiguityError(
                 f"In {replication.place(i)}, {label(cell)!r:.40} is not a replication number. "
-                "Number that row, or delete it if it is not a replication. If the column is "
-                f"something else, use {option('replication', NONE)}."
+                "Number that row, or delete it if it is not a replication. If the column names "
+                f"the replications in words, use {option('replication', replication.name)}. If it "
+                f"is something else, use {option('replication', NONE)}."
             )
         found.setdefault(number, []).append(i)
     return dict(sorted(found.items()))
@@ -56,11 +74,12 @@ def rows_by_number(rows: Sequence[int], replication: Column) -> dict[float, list
 
 def repeated_number(numbered: dict[float, list[int]], replication: Column, whose: str) -> str:
     """Return an error message if a replication number is on two rows, or else empty text."""
-    for number, rows in numbered.items():
+    for rows in numbered.values():
         if len(rows) > 1:
             first, second = (replication.rows[i] for i in rows[:2])
+            name = label(replication.cells[rows[0]])
             return (
-                f"Rows {first} and {second} are both replication {label(number)}{whose}. If one is "
+                f"Rows {first} and {second} are both replication {name:.40}{whose}. If one is "
                 "a copy, delete it. If it is a new replication, continue the numbering from the "
                 "old ones, and make sure that it used new random numbers."
             )

@@ -2,23 +2,24 @@
 
 import re
 from itertools import takewhile
-from typing import Any
 
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
-from rstutor.tables.inference.ambiguities import ONE_SYSTEM
-from rstutor.tables.inference.design import lists_responses
+from rstutor.tables.inference.derived import derived_among
 from rstutor.tables.inference.headings import (
+    MEAN,
     REPLICATION,
     SUMMARY,
     SYSTEM,
     is_called,
+    mentions,
     name_different_responses,
     numbered_runs,
 )
 from rstutor.tables.inference.roles import Roles
 from rstutor.tables.layouts.grouping import rows_by_system
-from rstutor.tables.options import AmbiguityError, option
-from rstutor.tables.readers.cells import Column, label, list_columns
+from rstutor.tables.options import option
+from rstutor.tables.readers.cells import Column, list_columns
 from rstutor.tables.readers.number_formats import numbers_in
 from rstutor.tables.reading import Reading, check_count
 
@@ -45,30 +46,11 @@ def check_not_rows_layout(roles: Roles) -> None:
         return
     if roles.table.trust_names and not others:
         return
-    candidates: list[dict[str, Any]] = [{"layout": "rows"}]
-    if len(patterns) > 1:
-        candidates = [{"layout": "rows", "value": pattern} for pattern in patterns]
-    if labels and not roles.systems and lists_responses(labels[0]):
-        raise ValueError(f"The rows are named in {labels[0]}. {ONE_SYSTEM}")
-    if roles.table.is_stacked and not roles.systems:
-        named = next(filter(lists_responses, others), None)
-        files = {"system": roles.names_of(roles.table.columns[-1:])}
-        levels = dict.fromkeys(named.filled) if named else {}
-        conditions = [(roles.name_of(named), label(level)) for level in levels if named]
-        candidates = [
-            each | files | {"where": (*roles.options.where, c)}
-            for each in candidates
-            for c in conditions
-        ] or candidates
-    if not others and not roles.systems:
-        candidates.append({"layout": "wide"})
-    message = (
+    raise AmbiguityError(
         f"The headings of {list_columns(next(iter(patterns.values())))} look like replications. If "
-        f"each row is a system, use {option('layout', 'rows')}."
+        f"each row is a system, use {option('layout', 'rows')}. If each column is a system, use "
+        f"{option('layout', 'wide')}."
     )
-    if not labels:
-        message += f" If each column is a system, use {option('layout', 'wide')}."
-    raise AmbiguityError(message, candidates)
 
 
 def read_rows(roles: Roles) -> Reading:
@@ -90,13 +72,17 @@ def read_rows(roles: Roles) -> Reading:
         name: numbers_in([c.cells[i] for c in values], lambda j, i=i: values[j].place(i), decimal)  # type: ignore[misc]
         for name, i in rows.items()
     }
+    if not roles.options.where:
+        for name in derived_among(roles, systems):
+            del systems[name]
+        check_count(len(systems))
     warnings = []
     if re.match(r"(?i)split|fold", pattern):
         warnings.append(
             "The folds of a cross-validation share training data, so they are not independent, and "
             "the intervals are narrower than they should be."
         )
-    return Reading("rows", systems, True, roles.explained(), pattern, warnings=warnings)
+    return Reading("rows", systems, "", roles.explained(), pattern, warnings=warnings)
 
 
 def one_row_each(roles: Roles, labels: list[Column], values: list[Column]) -> dict[str, int]:
@@ -107,7 +93,7 @@ def one_row_each(roles: Roles, labels: list[Column], values: list[Column]) -> di
     rows = rows_by_system(labels, values)
     for name, (first, *more) in rows.items():
         if more:
-            raise ValueError(
+            raise AmbiguityError(
                 f"Rows {values[0].rows[first]} and {values[0].rows[more[0]]} are both system "
                 f"{name!r:.60}. Name every column that tells them apart with system= (--system), "
                 "or keep some of them with where= (--where)."
@@ -124,20 +110,13 @@ def _value_columns(roles: Roles) -> tuple[str, list[Column]]:
     """
     pattern = roles.options.value
     if pattern is not None:
-        fits = re.compile(".*".join(map(re.escape, pattern.split("*", 3))), re.IGNORECASE)
-        found = [column for column in roles.free if fits.fullmatch(column.name)]
-        if len(found) < 2:
-            raise ValueError(
-                f"{option('value', pattern)} matches fewer than two headings. Write * for the part "
-                f"that differs among the replications: {list_columns(roles.free, 12)}."
-            )
-        return pattern, found
+        return ("" if pattern == "*" else pattern), list(roles.matching(pattern))
     patterns = numbered_runs(roles.free)
     if len(patterns) > 1:
         raise AmbiguityError(
             "There are replications of several responses. Choose one, as in "
             f"{option('value', next(iter(patterns)))}.",
-            ({"value": each} for each in patterns),
+            {f"Use the columns {each!r}": {"value": each} for each in patterns},
         )
     if patterns:
         pattern, found = patterns.popitem()
@@ -153,11 +132,19 @@ def _value_columns(roles: Roles) -> tuple[str, list[Column]]:
         )
     ):
         found = found[1:]
-    if len(found) < 2 or name_different_responses([column.heading for column in found]):
-        raise ValueError(
-            "No columns look like the replications of one response. Give the pattern of their "
-            f"headings, as in {option('value', 'wait *')}."
+    means = [column for column in roles.free if mentions(MEAN, column.heading)]
+    if not set(found) <= set(means):
+        found = [column for column in found if column not in means]
+    are_bounds = len(found) == 2 and means and found[0] not in means
+    if len(found) < 2 or are_bounds or name_different_responses([c.heading for c in found]):
+        raise AmbiguityError(
+            "No columns look like the replications of one response. A mean and its bounds are not "
+            f"replications. Give the pattern of their headings, as in {option('value', 'wait *')}, "
+            f"or use {option('value', '*')} for all the columns that have no other role."
         )
+    if roles.has_header:  # each row's mean may stand beside its replications, under any heading
+        derived = derived_among(roles, {column.name: column.cells for column in found})
+        found = [column for column in found if column.name not in derived]
     return "", found
 
 

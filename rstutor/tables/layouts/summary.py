@@ -9,7 +9,9 @@ import numpy as np
 from scipy import special
 
 from rstutor._arrays import Floats
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns, headings
+from rstutor.tables.inference.derived import row_summaries
 from rstutor.tables.inference.headings import (
     COUNT,
     MEAN,
@@ -20,10 +22,9 @@ from rstutor.tables.inference.headings import (
     is_called,
     mentions,
 )
-from rstutor.tables.inference.margins import row_summaries
 from rstutor.tables.inference.roles import Roles
 from rstutor.tables.layouts.rows import one_row_each
-from rstutor.tables.options import AmbiguityError, option
+from rstutor.tables.options import Options, option
 from rstutor.tables.readers.cells import Column, Table, check_size, label, list_columns
 from rstutor.tables.readers.number_formats import values_of
 from rstutor.tables.reading import Reading
@@ -31,9 +32,15 @@ from rstutor.tables.reading import Reading
 _SPREADS = (STD, VARIANCE, STD_ERROR)
 _HALF_WIDTH = re.compile(r"\b(?:half ?width|hw|ci|conf(?:idence)?)\b")
 _STATISTICS = (MEAN, *_SPREADS, _HALF_WIDTH)
+#: Headings that are used both for standard deviations and for half-widths.
+_VAGUE_SPREAD = re.compile(r"(?i)±|\+/?-|%|\berr|\bmargin|\bprecision")
+_UNPAIRED = (
+    "Common random numbers need paired replications, which summary statistics do not provide. Give "
+    "the replications themselves, or leave out crn."
+)
 
 
-def transpose_if_needed(table: Table) -> Table:
+def transpose_if_needed(table: Table, options: Options) -> Table:
     """Transpose a table if it has one row per statistic and one column per system."""
     first, *others = table.columns
     labels = [label(cell) for cell in first.cells[:20]]
@@ -44,10 +51,9 @@ def transpose_if_needed(table: Table) -> Table:
         or mentions(STD, text)
         for text in labels
     )
-    if (
-        not (known and first.is_distinct and any(mentions(MEAN, text) for text in labels))
-        or table.is_stacked
-    ):
+    known = known and any(mentions(MEAN, text) for text in labels)
+    is_named = options.std in labels and options.std not in [c.heading for c in table.columns]
+    if not ((known or is_named) and first.is_distinct) or table.is_stacked:
         return table
     places = [f"{column.letter} of the columns" for column in others]
     columns = [Column(0, "system", [column.name for column in others], places)]
@@ -78,14 +84,21 @@ def read_summaries(roles: Roles) -> Reading:
     labels, options = _labels(roles), roles.options
     spread = roles.chosen("std", options.std) if options.std else None
     counter = roles.chosen("count", options.count) if isinstance(options.count, str) else None
-    if spread is None and not _mentioning(_SPREADS, roles):
-        raise ValueError(_no_spread_message(roles))
+    offered = _mentioning([_HALF_WIDTH] if options.ci_level else _SPREADS, roles)
+    offered = offered or _mentioning([_HALF_WIDTH], roles)
+    if spread is None and not offered:
+        raise AmbiguityError(
+            "Each row summarises a system, but gives no standard deviation or variance, and means "
+            "alone cannot show which differences are noise. Export each replication's result, or "
+            "name the column of standard deviations with std= (--std)."
+        )
     mean = roles.value or _mean(roles)
-    spread = spread or _matching_statistic(mean, _mentioning(_SPREADS, roles), "std", roles)
+    spread = spread or _matching_statistic(mean, offered, "std", roles)
+    _check_not_half_width(spread, options)
     if options.count is None:
         counts = _counts(roles)
         if not counts:
-            raise ValueError(
+            raise AmbiguityError(
                 "Each row summarises a system, but no column gives the number of replications. Use "
                 "count= (--count) to name that column, or to give the number if it is the same for "
                 "all systems."
@@ -100,17 +113,40 @@ def read_summaries(roles: Roles) -> Reading:
     _check(counter, order, (n >= 2) & (n % 1 == 0), "a count must be a whole number of 2 or more")
     _check(spread, order, spreads >= 0, "a measure of spread cannot be negative")
     check_size(0, 0, int(n.sum()))
-    stds, what = spreads, "standard deviations"
-    if mentions(VARIANCE, spread.heading):
+    stds, what, warnings = spreads, "standard deviations", []
+    if options.ci_level:
+        stds = spreads * np.sqrt(n) / special.stdtrit(n - 1, (1 + options.ci_level) / 2)
+        what = f"half-widths of {100 * options.ci_level:g}% t intervals"
+    elif mentions(VARIANCE, spread.heading):
         stds, what = np.sqrt(spreads), "variances"
     elif mentions(STD_ERROR, spread.heading):
         stds, what = spreads * np.sqrt(n), "standard errors"
+    elif _VAGUE_SPREAD.search(spread.heading) and not mentions(STD, spread.heading):
+        warnings.append(
+            f"The values in {spread} were read as standard deviations, but the heading is also "
+            "used for the half-widths of confidence intervals. If that is what they are, the "
+            f"results are wrong: give their level, as in {option('ci_level', 0.95)}."
+        )
     roles.remarks.append(
         f"Each row summarises the system in {list_columns(labels, 9)}. Means are in {mean}, {what} "
         f"in {spread}, and counts {f'in {counter}' if counter else 'as given'}."
     )
     systems = dict(zip(rows, map(_artificial_values, means, stds, n)))
-    return Reading("summary", systems, False, roles.explained(), mean.heading)
+    return Reading("summary", systems, _UNPAIRED, roles.explained(), mean.heading, {}, warnings)
+
+
+def _check_not_half_width(spread: Column, options: Options) -> None:
+    is_spread = any(mentions(word, spread.heading) for word in _SPREADS)
+    if mentions(_HALF_WIDTH, spread.heading) and not (is_spread or options.ci_level):
+        raise AmbiguityError(
+            f"The values in {spread} look like half-widths of confidence intervals, which are not "
+            "standard deviations. To convert them, give their confidence level, as in "
+            f"{option('ci_level', 0.95)}.",
+            {
+                f"The level is {level:.1%}": {"ci_level": level}
+                for level in (0.9, 0.95, 0.99, 0.999)
+            },
+        )
 
 
 def _artificial_values(mean: float, std: float, n: float) -> list[float]:
@@ -158,9 +194,7 @@ def _mean(roles: Roles) -> Column:
     found = _mentioning([MEAN], roles)
     if len(found) != 1:
         raise AmbiguityError(
-            "Each row summarises a system. Use value= (--value) to choose the column of means from "
-            f"{list_columns(found or [c for c in roles.free if c.is_numeric])}.",
-            ({"value": roles.name_of(column)} for column in found),
+            "Each row summarises a system. Choose the column of means with value= (--value)."
         )
     return roles.take(found[0])
 
@@ -184,23 +218,9 @@ def _matching_statistic(mean: Column, found: list[Column], role: str, roles: Rol
     if len(matching) != 1:
         raise AmbiguityError(
             f"It is not clear which of {list_columns(found)} goes with the means in {mean}. Name "
-            f"it, as in {option(role, roles.name_of(found[0]))}.",
-            ({role: roles.name_of(column)} for column in matching),
+            f"it, as in {option(role, roles.name_of(found[0]))}."
         )
     return matching[0]
-
-
-def _no_spread_message(roles: Roles) -> str:
-    cause = "Each row summarises a system, but gives no standard deviation or variance"
-    if widths := _mentioning([_HALF_WIDTH], roles):
-        return (
-            f"{cause}, and {widths[0]} depends on a confidence level. Add a column 'std', which is "
-            "the half width × √n / t, where t is the quantile that was used for the half width."
-        )
-    return (
-        f"{cause}, and means alone cannot show which differences are noise. Export each "
-        "replication's result, or add a column 'std'."
-    )
 
 
 def _all_of(column: Column, order: list[int], decimal: str) -> Floats:

@@ -13,10 +13,10 @@ from rstutor._text import listing
 #: "".
 Cell: TypeAlias = str | float
 
-MAX_BYTES = 32_000_000
+MAX_BYTES = 64_000_000
 MAX_ROWS = 1_100_000
 MAX_CELLS = 10_000_000  # includes empty cells, which are common after a second stage
-MAX_FILLED = 2_000_000
+MAX_FILLED = 3 * MAX_ROWS  # system, replication and value, on every row
 MAX_SYSTEMS = 10_000
 MAX_NAME = 500
 
@@ -57,6 +57,11 @@ class Column:
     @property
     def name(self) -> str:
         return self.heading or self.letter
+
+    def name_among(self, columns: list["Column"]) -> str:
+        """Return the name by which an option can refer to the column: its heading or its letter."""
+        alike = sum(other.heading == self.heading for other in columns)
+        return self.name if alike == 1 and "=" not in self.name else self.letter
 
     @cached_property
     def filled(self) -> list[Cell]:

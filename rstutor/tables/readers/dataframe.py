@@ -81,6 +81,8 @@ def _frame_columns(frame: Any, options: Options) -> list[tuple[Any, Any]]:
     named = (
         list(frame.items()) if hasattr(frame, "items") else [(c, frame[c]) for c in frame.columns]
     )
+    if options.layout == "wide" and options.value:  # so that a pattern fits a MultiIndex
+        named = [(" ".join(map(str, c)) if isinstance(c, tuple) else c, x) for c, x in named]
     axis_name = str(getattr(frame.columns, "name", ""))
     if is_called(REPLICATION, axis_name):
         named = [(f"{axis_name} {name}", values) for name, values in named]
@@ -95,7 +97,7 @@ def _is_informative(index: Any, named: list[tuple[Any, Any]], options: Options) 
     """Return whether an index may hold systems or factors, and not only row numbers or dates."""
     names = [str(name) for name in index.names if name is not None]
     wanted = (*options.system, options.replication, *(column for column, _ in options.where))
-    by_row = options.layout in ("rows", "summary") or options.std or options.count
+    by_row = options.layout == "rows" or options.describes_summary
     by_row = by_row or any(mentions(MEAN, h) for h in map(_heading, dict(named)))
     if any(is_called(SYSTEM, name) or name in wanted for name in names):
         return True

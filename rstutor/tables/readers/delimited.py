@@ -47,12 +47,36 @@ def read_text(text: str, decimal: str | None) -> tuple[list[Row], str]:
     else:
         separator = _separator(text)
     if separator == " ":
-        text = text.replace("\t", " ")
+        text = text.replace("\t", " ").replace(" ± ", " ")
     check_size(0, text.count(separator))
     rows = list(split_rows(text, separator))
     if separator == " ":
         _check_no_gaps(rows)
-    return rows, separator
+    if _has_row_names(rows, separator == " ", is_quoted=bool(re.match(r'".*\n"', text))):
+        rows[0].cells.insert(0, "")
+    return _unwrapped(rows, separator), separator
+
+
+def _unwrapped(rows: list[Row], separator: str) -> list[Row]:
+    """Split the lines that a spreadsheet quoted whole, because it expected another separator."""
+    if any(len(row.cells) > 1 for row in rows):
+        return rows
+    lines = [str(row.cells[0]) for row in rows]
+    if 2 * sum(separator in line and not is_number(line) for line in lines) <= len(lines):
+        return rows
+    return list(split_rows("\n".join(lines), separator))
+
+
+def _has_row_names(rows: list[Row], is_spaced: bool, is_quoted: bool) -> bool:
+    """Return whether the header lacks a cell above the row names, as in R's `write.table`."""
+    header, *body = rows[:200] or [Row(0, [])]
+    if len(body) < 2 or any(len(row.cells) != len(header.cells) + 1 for row in body):
+        return False
+    names = [row.cells[0] for row in body]
+    are_counted = names == [str(n) for n in range(1, len(body) + 1)]
+    ends_in_values = is_number(body[0].cells[-1]) or (is_quoted and header.cells[0] != "")
+    are_names = are_counted or ((is_spaced or is_quoted) and len(set(names)) == len(names))
+    return are_names and ends_in_values and not all(map(is_number, header.cells))
 
 
 def _decode(data: bytes, encoding: str | None, remarks: list[str]) -> str:
@@ -126,8 +150,20 @@ def _separator(text: str) -> str:
     separated = sum(any(mark in cell for cell in row for mark in ";,|") for row in spaced)
     if in_columns > separated and "\t" not in digits:
         return " "
+    if (not digits or re.match(r'"[^"\n]*" "', start)) and _is_spaced_evenly(start):
+        return " "
     fallback = max(",;\t", key=start.count)
     return max(digits, key=digits.__getitem__, default=fallback)
+
+
+def _is_spaced_evenly(text: str) -> bool:
+    """Return whether spaces split every row below the first into equally many cells."""
+    try:
+        rows = [row for row in islice(_split(text, " "), 1, 200) if row]
+    except csv.Error:
+        return False
+    lengths = {len(row) for row in rows}
+    return len(lengths) == 1 and min(lengths) > 1 and any(map(is_number, rows[0]))
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from itertools import pairwise, zip_longest
+from typing import Any
 
 from rstutor._text import listing
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
 from rstutor.tables.inference.headings import REPLICATION, SEED, SUMMARY, SYSTEM, is_called
-from rstutor.tables.options import NONE, AmbiguityError, option
+from rstutor.tables.options import NONE, option
 from rstutor.tables.readers.cells import (
     Cell,
     Column,
@@ -22,7 +24,7 @@ _TOP = 200  # enough rows to recognise the structure of a table
 _MAX_COLUMNS = 16_384  # as in a spreadsheet
 
 
-def find_table(rows: list[Row], header: int | str | None, remarks: list[str]) -> list[Column]:
+def find_table(rows: list[Row], header: tuple[int | str, ...], remarks: list[str]) -> list[Column]:
     """Return the columns of the table, with their headings if it has a header."""
     if not rows:
         raise ValueError("The file is empty. Export the replications again.")
@@ -33,8 +35,12 @@ def find_table(rows: list[Row], header: int | str | None, remarks: list[str]) ->
     names, body = _split(rows, header)
     body = _without_summary([row for row in body if not _repeats_header(names, row)])
     if not body:
-        raise ValueError("There are no rows of numbers. Put one replication on each row.")
-    used = {row.number for row in [*body, names] if row}
+        raise ValueError(
+            "There are no rows of numbers. Put each number in a cell of its own, with commas, "
+            "semicolons or tabs between the cells. If a folder holds other files besides the "
+            "results, name only the results, as in runs/*.csv."
+        )
+    used = {row.number for row in [*body, names] if row}.union(header)
     skipped = [f"{r.number} ({label(r.filled[0])!r:.30})" for r in rows if r.number not in used]
     if skipped:
         rows_word = "row" if len(skipped) == 1 else "rows"
@@ -45,19 +51,22 @@ def find_table(rows: list[Row], header: int | str | None, remarks: list[str]) ->
     return [column for column in columns if column.heading or column.filled]
 
 
-def _split(rows: list[Row], header: int | str | None) -> tuple[Row | None, list[Row]]:
+def _split(rows: list[Row], header: tuple[int | str, ...]) -> tuple[Row | None, list[Row]]:
     """Return the header row, if there is one, and the rows of data."""
-    if isinstance(header, int):
-        at = next((i for i, row in enumerate(rows) if row.number == header), None)
-        if at is None:
+    if header and header != (NONE,):
+        given = [row for row in rows if row.number in header]
+        for number in set(header) - {row.number for row in given}:
             raise ValueError(
-                f"Row {header} is empty, so {option('header', header)} cannot be used."
+                f"Row {number} is empty, so {option('header', number)} cannot be used."
             )
-        return rows[at], _skip_units(rows[at + 1 :])
-    if header is None and (at := _end_of_preamble(rows)):
+        below = [row for row in rows if row.number > given[-1].number]
+        if len(given) == 1:
+            return given[0], _skip_units(below)
+        return _joined(given, below[:1]), _skip_units(below)
+    if not header and (at := _end_of_preamble(rows)):
         return rows[at], _skip_units(rows[at + 1 :])
     start = _first_data_row(rows)
-    if header == NONE or start == len(rows):
+    if header or start == len(rows):
         return None, rows[start:]
     if _is_numeric_header(rows[start], rows[start + 1 : _TOP]):
         return rows[start], rows[start + 1 :]
@@ -66,6 +75,22 @@ def _split(rows: list[Row], header: int | str | None) -> tuple[Row | None, list[
         return names, _skip_units([row for row in rows if row.number > names.number])
     check_first_row(rows[start], rows[start + 1 : _TOP])
     return None, rows[start:]
+
+
+def _joined(header: list[Row], next_row: list[Row]) -> Row:
+    """Join the rows of a header. An upper heading also covers the empty cells to its right."""
+    headings: list[Cell] = []
+    above = [""] * len(header)
+    for cells in zip_longest(*(row.cells for row in header), fillvalue=""):
+        own = [label(cell) for cell in cells]
+        first = next((at for at, text in enumerate(own) if text), 0)
+        above = above[:first] + own[first:]
+        headings.append(" ".join(filter(None, above)))
+    # pandas writes the names of its index on a row of their own, below the header.
+    for row in filter(is_text_row, next_row):
+        if row.cells[: len(row.filled)] == row.filled and 2 * len(row.filled) < len(headings):
+            headings[: len(row.filled)] = row.filled
+    return Row(header[-1].number, headings)
 
 
 def _end_of_preamble(rows: list[Row]) -> int:
@@ -156,10 +181,14 @@ def _names_above(above: list[Row], first: Row, is_one_column: bool) -> Row | Non
     best = max(map(_count_names, stacked))
     best_rows = [row for row in stacked if _count_names(row) == best]
     if len(best_rows) > 1:
+        both = best_rows[0].number, best_rows[1].number
+        choices: dict[str, dict[str, Any]] = {
+            f"Rows {both[0]} and {both[1]} together have the headings": {"header": both}
+        }
         raise AmbiguityError(
-            f"Rows {best_rows[0].number} and {best_rows[1].number} could each name the columns. "
-            f"Choose one, as in {option('header', best_rows[0].number)}.",
-            [{"header": row.number} for row in best_rows],
+            f"Rows {both[0]} and {both[1]} could each name the columns. Choose one, as in "
+            f"{option('header', both[0])}, or join them with {option('header', both)}.",
+            choices | {f"Only row {row} has the headings": {"header": row} for row in both},
         )
     return best_rows[0]
 

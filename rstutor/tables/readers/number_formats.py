@@ -3,9 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 
-from rstutor._arrays import LARGEST_VALUE
-from rstutor.tables.options import AmbiguityError, option
+import numpy as np
+
+from rstutor._arrays import LARGEST_VALUE, Floats
+from rstutor.tables.ambiguity import AmbiguityError
+from rstutor.tables.options import option
 from rstutor.tables.readers.cells import BOOLEANS, Cell, Column, is_missing, is_number
 
 
@@ -36,6 +40,19 @@ def roughly(cell: Cell) -> float | None:
     """Parse a cell before the decimal mark is known. Use the result only to infer the layout."""
     number = parse(cell, ".")
     return parse(cell, ",") if number is None else number
+
+
+def rough_array(cells: Sequence[Cell]) -> Floats:
+    """Parse cells with the decimal mark that fits most of them. Other cells become NaN."""
+    sample = cells[:: 1 + len(cells) // 200]
+    mark = min(_OTHER, key=lambda mark: [parse(cell, mark) for cell in sample].count(None))
+    return np.array([parse(cell, mark) for cell in cells], dtype=float)
+
+
+def rounding_error(values: Floats) -> float:
+    """Return half a unit in the last decimal place to which these finite values are written."""
+    places = max(-int(Decimal(f"{x:.10g}").as_tuple().exponent) for x in values[:50].tolist())
+    return 0.5 * 10.0 ** -max(0, places)
 
 
 def decimal_mark(columns: list[Column], separator: str) -> str:
@@ -72,7 +89,7 @@ def decimal_mark(columns: list[Column], separator: str) -> str:
             f"In {column.place(i)}, {column.cells[i]!r} could contain either a decimal mark or a "
             f"thousands separator. Name the decimal mark: {option('decimal', '.')} or "
             f"{option('decimal', ',')}.",
-            [{"decimal": mark} for mark in _OTHER],
+            {f"The decimal mark is {mark!r}": {"decimal": mark} for mark in _OTHER},
         )
     return mark
 

@@ -4,8 +4,9 @@ import math
 from itertools import pairwise
 
 from rstutor._text import listing
+from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
-from rstutor.tables.options import NONE, AmbiguityError, option
+from rstutor.tables.options import NONE, option
 from rstutor.tables.readers.cells import Column, Row, is_missing, is_number, label
 from rstutor.tables.readers.number_formats import roughly
 
@@ -23,7 +24,7 @@ def check_first_row(row: Row, below: list[Row]) -> None:
             raise AmbiguityError(
                 f"In row {row.number}, {Column(i, '', [], [])}, {cell!r:.40} is not a number. "
                 f"Correct it, or if that row has the headings, use {option('header', row.number)}.",
-                [{"header": row.number}],
+                {f"Row {row.number} has the headings": {"header": row.number}},
             )
         if not cell_patterns.is_numbering([first, *numbers]) and math.isfinite(first):
             firsts.append(first)
@@ -34,7 +35,10 @@ def check_first_row(row: Row, below: list[Row]) -> None:
             f"Row {row.number} ({listing([label(cell) for cell in row.filled], 4)}) could be "
             f"names of systems, or a replication. Use {option('header', row.number)} if it holds "
             f"names, and {option('header', NONE)} if it is a replication.",
-            [{"header": row.number}, {"header": NONE}],
+            {
+                f"Row {row.number} has the headings": {"header": row.number},
+                f"Row {row.number} is a replication": {"header": NONE},
+            },
         )
 
 

@@ -1,0 +1,163 @@
+"""Find "systems" that were calculated from the others, like a paired-t sheet's differences."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from rstutor._arrays import Floats
+from rstutor._text import listing
+from rstutor.tables.ambiguity import AmbiguityError
+from rstutor.tables.inference.cell_patterns import ends_in_summary, widest_gap
+from rstutor.tables.inference.headings import SUMMARY, is_called, unlike_systems, words_of
+from rstutor.tables.inference.roles import Roles
+from rstutor.tables.options import option
+from rstutor.tables.readers.cells import Cell, Column
+from rstutor.tables.readers.number_formats import rough_array, roughly, rounding_error
+
+_MAX_ROWS, _MAX_SYSTEMS = 100, 60
+#: A match counts if a real system would match as closely with a probability below this.
+_BY_CHANCE = 1e-3
+
+#: A general regression would not do, because under common random numbers a real system can be a
+#: linear function of another.
+_OF_TWO: list[tuple[str, Callable[[Floats, Floats], Floats]]] = [
+    ("difference", lambda a, b: a - b),
+    ("difference", lambda a, b: abs(a - b)),
+    ("sum", lambda a, b: a + b),
+    ("squared difference", lambda a, b: (a - b) ** 2),
+    ("ratio", lambda a, b: a / b),
+    ("ratio", lambda a, b: 100 * a / b),
+    ("relative difference", lambda a, b: (a - b) / a),
+    ("relative difference", lambda a, b: (a - b) / b),
+    ("relative difference", lambda a, b: 100 * (a - b) / a),
+    ("relative difference", lambda a, b: 100 * (a - b) / b),
+]
+_OF_ONE: list[tuple[str, Callable[[Floats], Floats]]] = [
+    ("running total", lambda a: a.cumsum(axis=-1)),
+    ("running mean", lambda a: a.cumsum(axis=-1) / np.arange(1, a.shape[-1] + 1)),
+    ("deviation from the mean", lambda a: a - a.mean(axis=-1, keepdims=True)),
+    ("squared deviation", lambda a: (a - a.mean(axis=-1, keepdims=True)) ** 2),
+    ("square", lambda a: a**2),
+]
+
+
+def derived_among(roles: Roles, systems: Mapping[str, Sequence[Cell]]) -> list[str]:
+    """Return the names that are clearly derived, with a remark. Ask about any that may be."""
+    if len(systems) > _MAX_SYSTEMS:
+        return []
+    names, n = list(systems), min(_MAX_ROWS, *map(len, systems.values()))
+    X = np.array([rough_array(cells[:n]) for cells in systems.values()])
+    X = X[:, (np.abs(X) < 1e100).all(axis=0)]
+    found = []
+    for j, name in enumerate(names):
+        is_checked = j > 0 and not roles.table.trust_names
+        real = [i for i in range(j) if names[i] not in found]
+        formula, used = _formula(X[:j], real, X[j], name) if is_checked else ("", [])
+        equals = f"{name!r:.40} is the {formula} of {listing([f'{names[i]!r:.40}' for i in used])}"
+        if formula and not _could_be_another(formula, names, X, [*used, j]):
+            roles.remarks.append(f"Left out, because it is not a system: {equals}.")
+            found.append(name)
+        elif formula:
+            _ask(roles, f"In every replication, {equals}, so one of them is not a system.")
+        elif parts := _made_of(name, [other for other in names if other != name]):
+            _ask(roles, f"The name {name!r:.40} is made of {parts}, so it may not be a system.")
+    return found
+
+
+def _ask(roles: Roles, cause: str) -> None:
+    if not roles.options.layout:
+        raise AmbiguityError(
+            f"{cause} Leave it out with ignore= (--ignore) or where= (--where). To keep them all, "
+            f"give the layout, as in {option('layout', 'long' if roles.systems else 'wide')}."
+        )
+    roles.remarks.append(f"{cause} It was kept, because the layout was given.")
+
+
+def _formula(X: Floats, real: list[int], y: Floats, name: str) -> tuple[str, list[int]]:
+    """Return the formula that gives y from the rows of X, within rounding, and those rows."""
+    if len(set(y.tolist())) < 3:
+        return "", []
+    own, slack = rounding_error(y), 0.01 * np.ptp(y)
+    if (np.abs(X - y) <= slack).all(axis=1).any() and not re.fullmatch(
+        "best|worst|min|max", name.lower()
+    ):
+        return "", []  # two real systems can have equal values
+    with np.errstate(all="ignore"):
+        for formula, used, values, error in _calculations(X, real):
+            misses = np.abs(values - y)
+            for at in np.flatnonzero((misses <= own + error).all(axis=1)):
+                miss = misses[at].max()
+                by_chance = len(_OF_TWO) * len(used) * _probability(X[used[at]], y, miss + own)
+                is_plain = formula == "difference" and len(set(y)) > 3 and miss <= slack
+                if by_chance < _BY_CHANCE or is_plain:
+                    return formula, sorted(used[at].tolist())
+    return "", []
+
+
+def _probability(X: Floats, y: Floats, within: float) -> float:
+    """Roughly, the probability that a system with y's spread is this near to a formula of X."""
+    cases = np.unique(np.vstack([X, y]), axis=1)
+    ranges = np.ptp(cases, axis=0)
+    in_each_case = np.minimum(1, 2 * within / np.minimum(ranges, np.ptp(y)))
+    in_magnitude = min(1, np.ptp(y) / ranges.min())
+    return float(in_magnitude * in_each_case.prod())
+
+
+def _calculations(X: Floats, real: list[int]) -> Iterator[tuple[str, np.ndarray, Floats, Floats]]:
+    """Yield each formula with the rows that it uses, its values and their rounding errors."""
+    e = np.array([[rounding_error(x)] for x in X])
+    pairs, each = np.argwhere(~np.eye(len(X), dtype=bool)), np.arange(len(X))
+    (a, b), (e_a, e_b) = X[pairs.T], e[pairs.T]
+    for name, f in _OF_TWO:
+        yield name, pairs, f(a, b), abs(f(a + e_a, b) - f(a, b)) + abs(f(a, b + e_b) - f(a, b))
+    for name, g in _OF_ONE:
+        yield name, each[:, None], g(X), e * (2 + 4 * np.sqrt(np.abs(g(X))))
+    X = X[real]
+    of_all = {"minimum": X.min(axis=0), "maximum": X.max(axis=0), "sum": X.sum(axis=0)}
+    # If systems differ only by a constant, a real system can lie halfway between two others.
+    if len(X) > 1 and not np.corrcoef(X).min() > 0.999:
+        of_all["mean"] = X.mean(axis=0)
+    for name, values in of_all.items():
+        yield name, np.array([real]), values[None], e[real].max(keepdims=True)
+
+
+def _could_be_another(formula: str, names: list[str], X: Floats, rows: list[int]) -> bool:
+    """Return whether another of the rows may be the derived one: C = A − B also gives B = A − C."""
+    if formula != "difference":
+        return formula == "sum"
+    *earlier, last = rows
+    return any(
+        unlike_systems([names[odd], names[other]])[:1] == [names[odd]]
+        and widest_gap([X[other].tolist(), X[last].tolist()]) <= 1
+        and widest_gap([X[other].tolist(), X[odd].tolist()]) > 1
+        and odd < other
+        for odd, other in (earlier, earlier[::-1])
+    )
+
+
+def _made_of(name: str, others: list[str]) -> str:
+    """Return the two other names that a name contains, unless it combines them, as 'A + B' does."""
+    if re.search(r"[+&]|\b(?:and|with|plus)\b", name):
+        return ""
+    rest, parts = f" {' '.join(words_of(name))} ", list[str]()
+    for other in sorted(others, key=len, reverse=True):
+        words = f" {' '.join(words_of(other))} "
+        if words.strip() and words in rest and words_of(other) != words_of(name):
+            rest, parts = rest.replace(words, " | ", 1), [*parts, f"{other!r:.40}"]
+    return listing(parts) if len(parts) > 1 and roughly(name) is None else ""
+
+
+def row_summaries(columns: list[Column]) -> list[Column]:
+    """Return the columns on the right that are named like statistics, if one is the mean or sum.
+
+    Headings alone do not decide this, because 'Low', 'Average' and 'High' may be systems.
+    """
+    k = len(columns)
+    while k and is_called(SUMMARY, columns[k - 1].heading):
+        k -= 1
+    for summary in columns[k : k + 9] if k >= 2 else []:
+        rows = zip(*(column.cells[:20] for column in (*columns[:k], summary)))
+        if ends_in_summary([[roughly(cell) or 0 for cell in row] for row in rows], least=2):
+            return columns[k:]
+    return []
