@@ -18,6 +18,8 @@ from rstutor.tables.readers.number_formats import rough_array, roughly, rounding
 _MAX_ROWS, _MAX_SYSTEMS = 100, 60
 #: A match counts if a real system would match as closely with a probability below this.
 _BY_CHANCE = 1e-3
+#: These are so common that an exact match counts even in a short table of small counts.
+_PLAIN = ("difference", "minimum", "maximum")
 
 #: A general regression would not do, because under common random numbers a real system can be a
 #: linear function of another.
@@ -60,8 +62,13 @@ def derived_among(roles: Roles, systems: Mapping[str, Sequence[Cell]]) -> list[s
             found.append(name)
         elif formula:
             _ask(roles, f"In every replication, {equals}, so one of them is not a system.")
-        elif parts := _made_of(name, [other for other in names if other != name]):
-            _ask(roles, f"The name {name!r:.40} is made of {parts}, so it may not be a system.")
+        elif parts := _made_of(name, names):
+            made = f"The name {name!r:.40} is made of {listing([f'{x!r:.40}' for x in parts])}"
+            gaps = (widest_gap([X[j].tolist(), X[names.index(x)].tolist()]) for x in parts)
+            if re.search(r"(?i)\s[-−–/]\s|vs|versus|minus", name) or min(gaps) > 1.2:
+                _ask(roles, f"{made}, so it may not be a system.")
+            else:  # as a hybrid such as 'GA-SA' is
+                roles.remarks.append(f"{made}. It was kept, because its values are like theirs.")
     return found
 
 
@@ -76,20 +83,20 @@ def _ask(roles: Roles, cause: str) -> None:
 
 def _formula(X: Floats, real: list[int], y: Floats, name: str) -> tuple[str, list[int]]:
     """Return the formula that gives y from the rows of X, within rounding, and those rows."""
-    if len(set(y.tolist())) < 3:
+    if len(y) < 2:
         return "", []
-    own, slack = rounding_error(y), 0.01 * np.ptp(y)
-    if (np.abs(X - y) <= slack).all(axis=1).any() and not re.fullmatch(
-        "best|worst|min|max", name.lower()
-    ):
-        return "", []  # two real systems can have equal values
+    own, slack, distinct = rounding_error(y), 0.01 * np.ptp(y), len(set(y.tolist()))
+    is_named = bool(re.fullmatch(r"(?i)best|worst|min|max|diff(?:erence)?|delta", name))
+    is_copy = (np.abs(X - y) <= slack).all(axis=1).any()  # as a real system can be
+    if not is_named and (distinct < 3 or is_copy):
+        return "", []
     with np.errstate(all="ignore"):
         for formula, used, values, error in _calculations(X, real):
             misses = np.abs(values - y)
             for at in np.flatnonzero((misses <= own + error).all(axis=1)):
                 miss = misses[at].max()
                 by_chance = len(_OF_TWO) * len(used) * _probability(X[used[at]], y, miss + own)
-                is_plain = formula == "difference" and len(set(y)) > 3 and miss <= slack
+                is_plain = formula in _PLAIN and (is_named or distinct > 3) and miss <= slack
                 if by_chance < _BY_CHANCE or is_plain:
                     return formula, sorted(used[at].tolist())
     return "", []
@@ -136,16 +143,16 @@ def _could_be_another(formula: str, names: list[str], X: Floats, rows: list[int]
     )
 
 
-def _made_of(name: str, others: list[str]) -> str:
-    """Return the two other names that a name contains, unless it combines them, as 'A + B' does."""
+def _made_of(name: str, others: list[str]) -> list[str]:
+    """Return the other names that a name contains, unless it adds them up, as 'A + B' does."""
     if re.search(r"[+&]|\b(?:and|with|plus)\b", name):
-        return ""
+        return []
     rest, parts = f" {' '.join(words_of(name))} ", list[str]()
     for other in sorted(others, key=len, reverse=True):
         words = f" {' '.join(words_of(other))} "
         if words.strip() and words in rest and words_of(other) != words_of(name):
-            rest, parts = rest.replace(words, " | ", 1), [*parts, f"{other!r:.40}"]
-    return listing(parts) if len(parts) > 1 and roughly(name) is None else ""
+            rest, parts = rest.replace(words, " | ", 1), [*parts, other]
+    return parts if len(parts) > 1 and roughly(name) is None else []
 
 
 def row_summaries(columns: list[Column]) -> list[Column]:

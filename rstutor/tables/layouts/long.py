@@ -151,13 +151,13 @@ def _check_nothing_is_pooled(
         is_numbered = cell_patterns.numbers_each_group(numbers, groups)
     # Factors are usually to the left of the response. But if the replication numbers restart in
     # each system, its rows probably belong together, and only a clear design shows a factor.
-    is_sweep = rises_or_falls(roles.value, groups)
+    is_sweep = not roles.seed and rises_or_falls(roles.value, groups)
     suspects = [
         column
         for column in ([] if is_numbered else columns)
         if column.index < roles.value.index
         or is_balanced(column, groups)
-        or (is_sweep and is_crossed(column, groups))
+        or (is_sweep and is_crossed(column, groups) and rises_or_falls(column, groups))
     ]
     if found := factors_among(columns, groups, suspects):
         raise pooling.pooling_error(roles, found)

@@ -128,6 +128,7 @@ def _value_columns(roles: Roles) -> tuple[str, list[Column]]:
         and not roles.systems
         and (
             cell_patterns.may_be_replication_numbers(found[0])
+            or cell_patterns.whole_numbers(found[0].cells) == [1, 2]
             or is_called(SYSTEM, found[0].heading)
         )
     ):

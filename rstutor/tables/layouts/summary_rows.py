@@ -49,8 +49,10 @@ def without_summary_rows(table: Table) -> Table:
     for rows, standard in _candidates(table):
         if len(table.rows) - len(rows) < 2:
             continue
-        numeric = [column for column in table.columns if column.is_numeric][:_MAX_COLUMNS]
-        numbers = numbers or [rough_array(column.cells) for column in numeric]
+        numeric = [
+            c for c in table.columns if c.is_numeric and not is_called(REPLICATION, c.heading)
+        ]
+        numbers = numbers or [rough_array(column.cells) for column in numeric[:_MAX_COLUMNS]]
         if _by_chance(table, numbers, set(rows), standard) < standard.by_chance:
             kept = sorted(set(table.rows).difference(rows))
             skipped = list_rows(table.columns[0], rows)
@@ -72,7 +74,7 @@ def _candidates(table: Table) -> Iterator[tuple[list[int], _Standard]]:
     if n <= _MAX_ROWS and first.is_text and first.is_distinct:
         for start in range(n - 1, max(2, n - 9), -1):
             yield list(range(start, n)), _LAST_ROWS
-    elif 6 <= n <= _MAX_ROWS and not first.is_text:
+    elif 5 <= n <= _MAX_ROWS and not first.is_text:
         yield [n - 2, n - 1], _NO_LABEL  # a row of means alone stays, with a warning
 
 
@@ -87,7 +89,7 @@ def _odd_labels(column: Column) -> Iterator[tuple[set[Cell], _Standard]]:
     blank: set[Cell] = {""} if "" in times and is_numbering and column.filled else set()
     numbers = (cell for cell in times if replication_number(cell) is not None)
     if (is_numbering or column.index == 0) and next(numbers, None) is not None:
-        yield {*words, *blank}, _NO_REPLICATION
+        yield {*words, *blank}, _NO_REPLICATION if is_numbering else _ODD_LABEL
     known = {cell for cell in words if is_called(SUMMARY, cell)}
     if not column.is_text:
         yield {*known, *blank}, _NO_REPLICATION
@@ -95,7 +97,7 @@ def _odd_labels(column: Column) -> Iterator[tuple[set[Cell], _Standard]]:
     runs = {(cell, len(list(rows)) > 1) for cell, rows in groupby(column.cells)}
     in_blocks = {cell for cell, is_block in runs if is_block}
     if in_blocks or any(times[cell] > 1 for cell in known):
-        yield (known - in_blocks) | blank, _NO_REPLICATION
+        yield (known - in_blocks - {column.cells[0]}) | blank, _NO_REPLICATION
     if column.cells[0] in in_blocks and len(runs) == len(times):  # the rows are not shuffled
         yield times.keys() - in_blocks, _ODD_LABEL
     elif times[column.cells[0]] > 1:
@@ -138,11 +140,13 @@ def _nearness(numbers: list[Floats], row: int, group: list[int], standard: _Stan
     """
     columns: list[list[float]] = []
     previous: Floats | float = 0.0
+    is_constant = False
     for column in numbers:
         cells = column[[*group, row]]
         cells = np.where(np.abs(cells) < 1e100, cells, np.nan)
         x, values = cells[-1], cells[:-1][~np.isnan(cells[:-1])]
         is_counter = len(values) > 2 and (np.diff(values) == 1).all()
+        is_constant = is_constant or bool(len(values) > 1 and (values == x).all())
         if np.isnan(x) or len(values) < 2 or not values.std() > 1e-100 or is_counter:
             continue
         n, mean, s = len(values), values.mean(), values.std(ddof=1)
@@ -151,10 +155,14 @@ def _nearness(numbers: list[Floats], row: int, group: list[int], standard: _Stan
         own, theirs = rounding_error(cells[-1:]), rounding_error(values)
         allowed = own + theirs * np.array([1, n, 1, 1, 2 * s, 2 * s, 1])
         # Under common random numbers, only what a column adds to the one before is new evidence.
-        near = 2 * allowed * max(_density(cells, theirs), _density(cells - previous, theirs))
+        density = max(_density(cells, theirs), _density(cells - previous, theirs))
+        misses = np.abs(statistics - x)
+        near = 2 * density * np.where(misses <= own, np.minimum(2 * own, allowed), allowed)
         near[near > 0.1], previous = _NO_EVIDENCE, cells
-        fits = np.abs(statistics - x) <= allowed + standard.slack * np.ptp(values)
+        fits = misses <= allowed + standard.slack * np.ptp(values)
         columns.append(np.where(fits, near, 1).tolist())
+    if is_constant and not columns:
+        return _NO_EVIDENCE
     needed = max(standard.columns, standard.share * len(columns))
     shown = ([p for p in each if p < 1] for each in zip(*columns))
     chances = [math.comb(len(columns), len(p)) * math.prod(p) for p in shown if len(p) >= needed]
