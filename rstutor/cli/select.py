@@ -42,7 +42,7 @@ _READING = {
     "ignore": ("COLUMN", "a column that is neither a system nor a factor; may be repeated"),
     "std": ("COLUMN", "the column of standard deviations in a summary"),
     "count": ("COLUMN|N", "the number of replications for each row of a summary"),
-    "ci_level": ("LEVEL", "the --std column holds half-widths at this confidence level, like 0.95"),
+    "ci_level": ("LEVEL", "the --std column has half-widths or limits at this level, like 0.95"),
     "header": ("ROW|none", "the row that names the columns, counting from 1; may be repeated"),
     "decimal": (".|,", "the decimal mark"),
     "sheet": ("NAME", "the sheet of a workbook; repeat it, or give '*', for a sheet per system"),

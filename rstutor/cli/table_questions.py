@@ -101,7 +101,9 @@ def _assign(columns: _Columns, options: Options) -> Options:
         roles |= {"value": "*", "ignore": [name for name in names if name not in used]}
     elif layout == "summary":
         roles["value"] = columns.one("Which column has the means?")
-        roles["std"] = columns.one("Which has the standard deviations, or the half-widths?")
+        roles["std"] = columns.one(
+            "Which has the standard deviations, half-widths or upper limits?"
+        )
         counts = columns.one("Which has the numbers of replications? (Enter if none)", False)
         roles["count"] = counts or _number("How many replications does each system have?", 2)
         roles |= _one_level(columns, options)

@@ -64,7 +64,7 @@ class RecordedProblem(Problem):
     count : str or int, default=None
         The column of the numbers of replications in a summary, or one number for all systems.
     ci_level : float, default=None
-        If the `std` column holds the half-widths of t intervals, their confidence level, like 0.95.
+        If the `std` column holds half-widths or limits of t intervals, their level, such as 0.95.
 
     Attributes
     ----------
@@ -181,8 +181,7 @@ class RecordedProblem(Problem):
         count : str or int, default=None
             The column of the numbers of replications in a summary, or one number for all systems.
         ci_level : float, default=None
-            If the `std` column holds the half-widths of t intervals, their confidence level, like
-            0.95.
+            If the `std` column holds half-widths or limits of t intervals, their level, like 0.95.
 
         Returns
         -------

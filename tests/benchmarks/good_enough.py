@@ -1,19 +1,47 @@
-"""GoodEnough on the queues, and against the four stages at equal cost elsewhere."""
+"""GoodEnough against simpler rivals, against the four stages, and where it does badly."""
+
+import sys
 
 import numpy as np
 from measuring import head, row
 
 import rstutor as rs
+from rstutor.studies.frontier import OCBAOnSubset
 
 #: Its constants were chosen on other random numbers.
 SEED = 20_261_221
 
 
-def main():
-    head("Queues", "Runs", "P(top 5%)", "E(OC)")
-    for n, runs in ((1000, 4000), (10**9, 2000)):
-        result = rs.evaluate(rs.GoodEnough(budget=4500), rs.MM1Problem(n), runs, SEED, n_jobs=-1)
-        row(f"{n:,}", f"{runs:,}", result.p_top, result.opportunity_cost)
+def queues():
+    head("Queues", "Procedure", "Runs", "P(top 5%)", "E(OC)")
+    for n, runs, name, procedure in (
+        (1000, 4000, "`GoodEnough`", rs.GoodEnough(budget=4500)),
+        (1000, 4000, "Halving on 112 systems", rs.SuccessiveHalving(budget=4500, g=112)),
+        (1000, 4000, "OCBA on 112 systems", OCBAOnSubset(budget=4500, g=112, increment=90)),
+        (10**9, 2000, "`GoodEnough`", rs.GoodEnough(budget=4500)),
+    ):
+        result = rs.evaluate(procedure, rs.MM1Problem(n), runs, SEED, n_jobs=-1)
+        row(f"{n:,}", name, f"{runs:,}", result.p_top, result.opportunity_cost)
+
+
+def weaknesses():
+    head("Problem", "Budget", "`GoodEnough`", "Runs with a warning", "Rival", "Its result")
+    stds, lead = [2, 1.5, 1, 0.5, 0.5], [0, 0.5, 0.5, 0.5, 0.5]
+    rare = rs.BernoulliProblem(np.linspace(0.01, 0.2, 1000))
+    for name, problem, rival in (
+        ("Rare failures", rare, rs.SuccessiveHalving(budget=4500, g=128)),
+        ("Five unequal variances", rs.NormalProblem(lead, stds), rs.OCBALL(budget=250)),
+        ("Five skewed systems", rs.SkewedProblem(lead, 1.3), rs.OCBALL(budget=250)),
+    ):
+        ours, theirs = (
+            rs.evaluate(procedure, problem, 1000, SEED, n_jobs=-1)
+            for procedure in (rs.GoodEnough(budget=rival.budget), rival)
+        )
+        warned = f"{sum(ours.cautions.values()):.0%}"
+        row(name, f"{rival.budget:,}", ours.p_top, warned, f"`{rival!r}`", theirs.p_top)
+
+
+def four_stages():
     head("Systems", "True means", "Noise", "σ", "Cost", "E(OC), FourStage", "E(OC), GoodEnough")
     rng = np.random.default_rng(SEED)
     for n, shape, family, std, up in (
@@ -39,4 +67,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    for part in (queues, weaknesses, four_stages):
+        if part.__name__ in sys.argv or not sys.argv[1:]:
+            part()

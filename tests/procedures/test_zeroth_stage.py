@@ -3,7 +3,6 @@ import pytest
 from support import Z, uneven_problem
 
 import rstutor as rs
-from rstutor.explanations.panels import only
 
 RINOTT = rs.Rinott(delta=1)
 

@@ -162,6 +162,33 @@ def test_a_half_width_is_converted_and_never_taken_for_a_standard_deviation():
     assert [stdev(x) for x in systems.values()] == pytest.approx([stdev(A), stdev(B)])
 
 
+def test_a_confidence_limit_is_known_by_its_numbers():
+    limits = [stats.t.interval(0.95, 9, fmean(x), stats.sem(x)) for x in (A, B)]
+    rows = [["plan", "m", "from", "to"]]
+    rows += [
+        [name, *np.round([fmean(BOTH[name]), *x], 3).tolist()] for name, x in zip(BOTH, limits)
+    ]
+    options = {"value": "m", "std": "to", "count": 10}
+    assert "look like limits" in str(error_from(rows, **options))
+    systems = read(rows, **options, ci_level=0.95).systems
+    assert [stdev(x) for x in systems.values()] == pytest.approx([stdev(A), stdev(B)], abs=0.002)
+
+
+def test_a_unit_is_removed_only_if_every_value_has_it():
+    dollars = [["Rep", *BOTH], *([j, f"${a}", f"${b}"] for j, (a, b) in enumerate(PAIRS))]
+    assert read(dollars).systems == BOTH
+    rows = [["plan", "rep", "time"], *([s, j, f"{x} ns/op"] for j, (s, x) in enumerate(LONG))]
+    assert read(rows).systems == BOTH
+    assert "is not a number" in str(error_from([*rows, ["new", 20, "41.5 ms/op"]]))
+
+
+def test_blocks_under_titles():
+    rows = []
+    for name, values in BOTH.items():
+        rows += [[name], ["Rep", "wait"], *enumerate(values, 1), ["Ø", fmean(values)], []]
+    assert read(rows).systems == BOTH
+
+
 def test_a_mean_and_its_bounds_are_not_replications():
     rows = [["Scenario", "Average (h)", "Low", "High"], [1, 40.2, 39.1, 41.3], [2, 44, 43, 45]]
     assert suggestion(rows) is None

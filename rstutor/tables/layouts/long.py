@@ -21,7 +21,7 @@ from rstutor.tables.inference.roles import Roles
 from rstutor.tables.layouts import grouping, pooling
 from rstutor.tables.options import option
 from rstutor.tables.readers.cells import Column, is_missing, label, list_columns
-from rstutor.tables.readers.number_formats import decimal_mark, parse, values_of
+from rstutor.tables.readers.number_formats import decimal_mark, parse, values_of, without_unit
 from rstutor.tables.reading import Reading, check_count
 
 _UNALIGNED = (
@@ -53,7 +53,8 @@ def read_long(roles: Roles) -> Reading:
     runs = {name: _runs(roles, name, rows, numbers, step) for name, rows in zip(by_system, groups)}
     roles.ignore(roles.free)
     roles.remarks.append(_remark(roles, value, step))
-    decimal = roles.decimal([value])
+    (roles.value,) = without_unit([value], roles.remarks)
+    decimal = roles.decimal([roles.value])
     systems = {name: _values(roles, [*own.values()], step, decimal) for name, own in runs.items()}
     longest = max((list(own) for own in runs.values()), key=len)
     aligned = all(list(own) == longest[: len(own)] for own in runs.values())

@@ -8,7 +8,7 @@ from typing import Any
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
 from rstutor.tables.inference.factors import Groups, is_bookkeeping
-from rstutor.tables.inference.headings import ENTITY, is_called, words_of
+from rstutor.tables.inference.headings import ENTITY, TIME, is_called, words_of
 from rstutor.tables.inference.roles import Roles
 from rstutor.tables.options import option
 from rstutor.tables.readers.cells import Column, label, list_columns
@@ -40,10 +40,14 @@ def pooling_error(roles: Roles, factors: list[Column]) -> AmbiguityError:
             remedies.append(f"If it names the replications, use {option('replication', name)}.")
             choices[f"{name!r} names the replications"] = {"replication": name}
         elif not options.reduce:
+            # A column of times is kept, because it says which row is the last.
+            is_time = is_called(TIME, factors[0].heading)
             remedies.append(
-                "If it counts the steps or agents of a run, ignore it and add reduce= (--reduce)."
+                f"If it counts the steps or agents of a run, {'' if is_time else 'ignore it and '}"
+                "add reduce= (--reduce)."
             )
-            choices |= {words: ignored | change for words, change in REDUCTIONS.items()}
+            for words, change in REDUCTIONS.items():
+                choices[words] = change if is_time else ignored | change
     remedies.append(f"If it is not a factor, use {option('ignore', name)}.")
     choices[f"Ignore {name!r}, because it is not a factor"] = ignored
     for level in levels:

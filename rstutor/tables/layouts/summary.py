@@ -16,24 +16,25 @@ from rstutor.tables.inference.headings import (
     COUNT,
     MEAN,
     STD,
-    STD_ERROR,
     SUMMARY,
-    VARIANCE,
     is_called,
     mentions,
 )
 from rstutor.tables.inference.roles import Roles
 from rstutor.tables.layouts.rows import one_row_each
+from rstutor.tables.layouts.spreads import (
+    HALF_WIDTH,
+    SPREADS,
+    is_confidence_limit,
+    standard_deviations,
+    warn_if_vague,
+)
 from rstutor.tables.options import Options, option
 from rstutor.tables.readers.cells import Column, Table, check_size, label, list_columns
-from rstutor.tables.readers.number_formats import values_of
+from rstutor.tables.readers.number_formats import parse, values_of
 from rstutor.tables.reading import Reading
 
-_SPREADS = (STD, VARIANCE, STD_ERROR)
-_HALF_WIDTH = re.compile(r"\b(?:half ?width|hw|ci|conf(?:idence)?)\b")
-_STATISTICS = (MEAN, *_SPREADS, _HALF_WIDTH)
-#: Headings that are used both for standard deviations and for half-widths.
-_VAGUE_SPREAD = re.compile(r"(?i)±|\+/?-|%|\berr|\bmargin|\bprecision")
+_STATISTICS = (MEAN, *SPREADS, HALF_WIDTH)
 _UNPAIRED = (
     "Common random numbers need paired replications, which summary statistics do not provide. Give "
     "the replications themselves, or leave out crn."
@@ -77,24 +78,24 @@ def is_summarised(roles: Roles) -> bool:
     means = _mentioning([MEAN], roles) or [*filter(None, [roles.value])]
     has_constant_count = any(not c.varies and len(c.heading) > 1 for c in counts)
     counted = has_constant_count and any(c.is_text for c in labels)
-    return bool(means and _mentioning([*_SPREADS, _HALF_WIDTH], roles)) or counted
+    return bool(means and _mentioning([*SPREADS, HALF_WIDTH], roles)) or counted
 
 
 def read_summaries(roles: Roles) -> Reading:
     labels, options = _labels(roles), roles.options
     spread = roles.chosen("std", options.std) if options.std else None
     counter = roles.chosen("count", options.count) if isinstance(options.count, str) else None
-    offered = _mentioning([_HALF_WIDTH] if options.ci_level else _SPREADS, roles)
-    offered = offered or _mentioning([_HALF_WIDTH], roles)
+    offered = _mentioning([HALF_WIDTH] if options.ci_level else SPREADS, roles)
+    offered = offered or _mentioning([HALF_WIDTH], roles)
     if spread is None and not offered:
         raise AmbiguityError(
             "Each row summarises a system, but gives no standard deviation or variance, and means "
             "alone cannot show which differences are noise. Export each replication's result, or "
-            "name the column of standard deviations with std= (--std)."
+            "use std= (--std) to name a column of standard deviations, of half-widths, or of "
+            "confidence limits."
         )
     mean = roles.value or _mean(roles)
     spread = spread or _matching_statistic(mean, offered, "std", roles)
-    _check_not_half_width(spread, options)
     if options.count is None:
         counts = _counts(roles)
         if not counts:
@@ -111,42 +112,19 @@ def read_summaries(roles: Roles) -> Reading:
     means, spreads, *sizes = (_all_of(column, order, decimal) for column in columns)
     n = sizes[0] if counter else np.full(len(order), float(options.count or 0))
     _check(counter, order, (n >= 2) & (n % 1 == 0), "a count must be a whole number of 2 or more")
-    _check(spread, order, spreads >= 0, "a measure of spread cannot be negative")
     check_size(0, 0, int(n.sum()))
-    stds, what, warnings = spreads, "standard deviations", []
-    if options.ci_level:
-        stds = spreads * np.sqrt(n) / special.stdtrit(n - 1, (1 + options.ci_level) / 2)
-        what = f"half-widths of {100 * options.ci_level:g}% t intervals"
-    elif mentions(VARIANCE, spread.heading):
-        stds, what = np.sqrt(spreads), "variances"
-    elif mentions(STD_ERROR, spread.heading):
-        stds, what = spreads * np.sqrt(n), "standard errors"
-    elif _VAGUE_SPREAD.search(spread.heading) and not mentions(STD, spread.heading):
-        warnings.append(
-            f"The values in {spread} were read as standard deviations, but the heading is also "
-            "used for the half-widths of confidence intervals. If that is what they are, the "
-            f"results are wrong: give their level, as in {option('ci_level', 0.95)}."
-        )
+    others = ([parse(c.cells[i], decimal) for i in order] for c in roles.unused[:50])
+    is_limit = any(is_confidence_limit(spreads, means, np.array(x, float)) for x in others)
+    spreads = abs(spreads - means) if is_limit else spreads
+    _check(spread, order, spreads >= 0, "a measure of spread cannot be negative")
+    stds, what = standard_deviations(spread, spreads, n, is_limit, options.ci_level)
+    warnings = [] if options.ci_level else list(warn_if_vague(spread))
     roles.remarks.append(
         f"Each row summarises the system in {list_columns(labels, 9)}. Means are in {mean}, {what} "
         f"in {spread}, and counts {f'in {counter}' if counter else 'as given'}."
     )
     systems = dict(zip(rows, map(_artificial_values, means, stds, n)))
     return Reading("summary", systems, _UNPAIRED, roles.explained(), mean.heading, {}, warnings)
-
-
-def _check_not_half_width(spread: Column, options: Options) -> None:
-    is_spread = any(mentions(word, spread.heading) for word in _SPREADS)
-    if mentions(_HALF_WIDTH, spread.heading) and not (is_spread or options.ci_level):
-        raise AmbiguityError(
-            f"The values in {spread} look like half-widths of confidence intervals, which are not "
-            "standard deviations. To convert them, give their confidence level, as in "
-            f"{option('ci_level', 0.95)}.",
-            {
-                f"The level is {level:.1%}": {"ci_level": level}
-                for level in (0.9, 0.95, 0.99, 0.999)
-            },
-        )
 
 
 def _artificial_values(mean: float, std: float, n: float) -> list[float]:

@@ -71,7 +71,7 @@ def _candidates(table: Table) -> Iterator[tuple[list[int], _Standard]]:
             if labels:
                 yield [i for i, cell in enumerate(column.cells) if cell in labels], standard
     n, first = len(table.rows), table.columns[0]
-    if n <= _MAX_ROWS and first.is_text and first.is_distinct:
+    if n <= _MAX_ROWS and first.is_text and len(set(first.cells)) == n:
         for start in range(n - 1, max(2, n - 9), -1):
             yield list(range(start, n)), _LAST_ROWS
     elif 5 <= n <= _MAX_ROWS and not first.is_text:

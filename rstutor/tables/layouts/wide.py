@@ -11,7 +11,7 @@ from rstutor.tables.inference.system_columns import check_evidence
 from rstutor.tables.layouts import grouping, pooling
 from rstutor.tables.options import NONE, option
 from rstutor.tables.readers.cells import Column, label, list_columns, list_rows
-from rstutor.tables.readers.number_formats import roughly, values_of
+from rstutor.tables.readers.number_formats import roughly, values_of, without_unit
 from rstutor.tables.reading import Reading, check_count
 
 _TWO_ROWS = f"If the header has two rows, name both, as in {option('header', (1, 2))}."
@@ -39,8 +39,11 @@ def read_wide(roles: Roles) -> Reading:
         if fault := grouping.repeated_number(numbered, roles.replication, ""):
             raise AmbiguityError(fault)
         rows = [i for (i,) in numbered.values()]
-    decimal = roles.decimal(roles.free)
-    systems = {names.get(c) or c.name: _values(c, rows, decimal) for c in roles.free}
+    columns = without_unit(roles.free, roles.remarks)
+    decimal = roles.decimal(columns)
+    systems = {
+        names.get(old) or c.name: values_of(c, rows, decimal) for old, c in zip(roles.free, columns)
+    }
     if roles.options.layout is None and all(systems.values()):
         check_evidence(roles, systems)
     warnings = list(pooling.single_customers(roles, [rows]))
@@ -158,12 +161,3 @@ def _check_headings(roles: Roles) -> None:
             raise AmbiguityError(
                 f"Both {earlier} and {column} have the same name; rename one of them. {_TWO_ROWS}"
             )
-
-
-def _values(column: Column, rows: list[int], decimal: str) -> list[float]:
-    try:
-        return values_of(column, rows, decimal)
-    except ValueError as error:
-        if column.is_text:  # the fault is not in one cell, so the column may not be a system
-            raise AmbiguityError(str(error)) from None
-        raise

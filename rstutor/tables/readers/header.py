@@ -36,9 +36,9 @@ def find_table(rows: list[Row], header: tuple[int | str, ...], remarks: list[str
     body = _without_summary([row for row in body if not _repeats_header(names, row)])
     if not body:
         raise ValueError(
-            "There are no rows of numbers. Put each number in a cell of its own, with commas, "
-            "semicolons or tabs between the cells. If a folder holds other files besides the "
-            "results, name only the results, as in runs/*.csv."
+            "There are no rows of numbers. Put each number in a cell of its own, without a unit, "
+            "and with commas, semicolons or tabs between the cells. If a folder holds other files "
+            "besides the results, name only the results, as in runs/*.csv."
         )
     used = {row.number for row in [*body, names] if row}.union(header)
     skipped = [f"{r.number} ({label(r.filled[0])!r:.30})" for r in rows if r.number not in used]

@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
 from rstutor._arrays import LARGEST_VALUE, Floats
+from rstutor._text import shortened
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.options import option
 from rstutor.tables.readers.cells import BOOLEANS, Cell, Column, is_missing, is_number
@@ -19,6 +21,7 @@ def _numeral(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _NUMERALS = {".": _numeral(".", ","), ",": _numeral(",", ".")}
+_WITH_UNIT = re.compile(r"([$€£¥]?)\s?([-+−]?\d[\d.,]*)\s?([^\d\s.,][^\d\s]{0,11}|)")
 _OTHER = {".": ",", ",": "."}
 #: Both 1.234 and 1,234 can mean a little over one, or over a thousand, depending on the locale.
 _AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
@@ -103,7 +106,26 @@ def _written_numbers(columns: list[Column]) -> Iterator[tuple[Column, int, str]]
 
 def values_of(column: Column, order: Sequence[int], decimal: str) -> list[float]:
     """Return one system's replications, from these cells of a column."""
-    return numbers_in([column.cells[i] for i in order], lambda j: column.place(order[j]), decimal)
+    cells = [column.cells[i] for i in order]
+    try:
+        return numbers_in(cells, lambda j: column.place(order[j]), decimal)
+    except ValueError as error:
+        if column.is_text:  # the fault is not in one cell, so the column may have the wrong role
+            raise AmbiguityError(str(error)) from None
+        raise
+
+
+def without_unit(columns: list[Column], remarks: list[str]) -> list[Column]:
+    """Remove a unit or a currency sign, but only if every value has the same one."""
+    if not all(column.is_text for column in columns):
+        return columns
+    found = {cell: _WITH_UNIT.fullmatch(str(cell)) for c in columns for cell in c.filled}
+    units = {match and (match[1] + match[3]).strip() for match in found.values()}
+    if len(units) > 1 or not all(units):
+        return columns
+    remarks.append(f"The values are in {units.pop()!r}.")
+    bare: dict[Cell, Cell] = {cell: match[2] for cell, match in found.items() if match}
+    return [replace(c, cells=[bare.get(cell, cell) for cell in c.cells]) for c in columns]
 
 
 def numbers_in(cells: list[Cell], place: Callable[[int], str], decimal: str) -> list[float]:
@@ -123,7 +145,7 @@ def numbers_in(cells: list[Cell], place: Callable[[int], str], decimal: str) -> 
 
 
 def _describe_error(cell: Cell, value: float | None, decimal: str) -> str:
-    shown = f"{cell!r:.40}"
+    shown = repr(shortened(cell, 40) if isinstance(cell, str) else cell)
     if is_missing(cell):
         return (
             f"the value is missing{f' ({shown})' if cell else ''}, though the system has later "

@@ -1,10 +1,10 @@
-"""Read two kinds of simulator report whose data are not rows under a header.
+"""Read three kinds of report whose data are not rows under a header.
 
 Each is converted to a header and one row per replication, or per step of a replication.
 """
 
 import re
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from rstutor.tables.inference.cell_patterns import whole_numbers
 from rstutor.tables.inference.headings import REPLICATION, is_called
@@ -92,6 +92,40 @@ def runs_side_by_side(rows: list[Row], remarks: list[str]) -> list[Row] | None:
         "renumbered."
     )
     return _numbered(table)
+
+
+def titled_blocks(rows: list[Row], remarks: list[str]) -> list[Row] | None:
+    """Convert small tables of numbers that stand one below another, each under its own title.
+
+    They must have the same header, and start with the same replication number. The titles become a
+    column. For other tables, the result is None.
+    """
+    starts = [
+        at
+        for at, (title, header) in enumerate(pairwise(rows[:-1] if len(rows) < 50_000 else []))
+        if len(title.filled) == 1 < len(header.filled)
+        and is_text_row(title)
+        and is_text_row(header)
+    ]
+    beginnings = {(*rows[at + 1].cells, rows[at + 2].filled[0]) for at in starts}
+    if (
+        len(starts) < 2
+        or len(beginnings) > 1
+        or not all(map(is_number, rows[starts[0] + 2].filled))
+    ):
+        return None
+    header = rows[starts[0] + 1]
+    width = max(len(row.cells) for row in rows)
+    table = [Row(header.number, _with_last(header, width, "title"))]
+    for at, end in pairwise([*starts, len(rows)]):
+        title = rows[at].filled[0]
+        table += [Row(row.number, _with_last(row, width, title)) for row in rows[at + 2 : end]]
+    remarks.append("The title above each block of rows was put in a column.")
+    return table
+
+
+def _with_last(row: Row, width: int, cell: Cell) -> list[Cell]:
+    return [*row.cells, *[""] * (width - len(row.cells)), cell]
 
 
 def _numbers_runs(row: Row) -> bool:
