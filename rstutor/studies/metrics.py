@@ -86,14 +86,16 @@ def mean_estimate(values: Floats) -> Estimate:
 def cost_estimate(costs: Floats, problem: Problem) -> Estimate:
     """Estimate E(OC), allowing for a wrong selection that is worse than any in these runs.
 
-    After few wrong selections, that is the worst system. After many, it is the next worse one.
+    After few wrong selections, that is the worst system. After many, it is the first system that
+    costs at least twice as much as any of them, if there is one.
     """
     worst = problem._widest_gap()
     if np.count_nonzero(costs) >= _FEW_MISSES:
-        worst = float(costs.max())
+        twice = 2 * float(costs.max())
         if problem.n_systems <= _MOST_LISTED:
             gaps = np.abs(problem.true_mean(slice(None)) - problem._best_mean())
-            worst = float(min(gaps[gaps > worst], default=worst))
+            twice = float(gaps[gaps >= twice].min(initial=worst))
+        worst = min(worst, twice)
     return Estimate(float(costs.mean()), *bounded_mean_interval(costs, worst))
 
 

@@ -12,11 +12,11 @@ from rstutor.engine.settings import changed
 RINOTT = rs.Rinott(delta=1)
 
 
-def exact_cost(stds, t0):
+def exact_cost(stds, t0, alpha=0.05):
     """E Σ max(t0, ⌈(h·s/δ)²⌉), rounding included: t0 plus the sum of P(N > n) from n = t0."""
-    total = 0.0
+    total, h = 0.0, rs.rinott_constant(len(stds), 1 - alpha, t0)
     for std, systems in zip(*np.unique(stds, return_counts=True)):
-        ideal = stats.chi2(t0 - 1, scale=(rs.rinott_constant(10, 0.95, t0) * std) ** 2 / (t0 - 1))
+        ideal = stats.chi2(t0 - 1, scale=(h * std) ** 2 / (t0 - 1))
         total += systems * (t0 + ideal.sf(np.arange(t0, ideal.isf(1e-7))).sum())
     return total
 
@@ -44,6 +44,19 @@ def rinott():
     for ratio in (1, 4, 10, 30):
         for spread in (1, 4):
             against_hindsight(ratio, spread)
+
+
+def few_systems():
+    head("Systems", "α", "Best fixed t0", "t0 = 10", "Pilot")
+    for k, alpha in ((2, 0.05), (2, 0.2), (5, 0.05), (10, 0.2)):
+        stds = np.full(k, 4.0)
+        best, t0 = min((exact_cost(stds, t0, alpha), t0) for t0 in range(2, 200))
+        piloted = rs.ZerothStage(rs.Rinott(delta=1, alpha=alpha))
+        problem = rs.NormalProblem.slippage(k, 1, stds)
+        cost = rs.evaluate(piloted, problem, 2000, 1, n_jobs=-1).total_samples
+        extra = f"{cost.value / best - 1:+.1%} ± {(cost.high - cost.value) / best:.1%}"
+        usual = f"{exact_cost(stds, 10, alpha) / best - 1:+.0%}"
+        row(k, alpha, f"{best:,.0f} at {t0}", usual, extra)
 
 
 def plans(cost):
@@ -101,6 +114,6 @@ def kn_plus_plus():
 
 
 if __name__ == "__main__":
-    for part in (rinott, queues, others, kn_plus_plus):
+    for part in (rinott, few_systems, queues, others, kn_plus_plus):
         if part.__name__ in sys.argv or not sys.argv[1:]:
             part()
