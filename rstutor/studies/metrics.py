@@ -93,7 +93,7 @@ def cost_estimate(costs: Floats, problem: Problem) -> Estimate:
     if np.count_nonzero(costs) >= _FEW_MISSES:
         twice = 2 * float(costs.max())
         if problem.n_systems <= _MOST_LISTED:
-            gaps = np.abs(problem.true_mean(slice(None)) - problem._best_mean())
+            gaps = np.abs(problem.true_mean(np.arange(problem.n_systems)) - problem._best_mean())
             twice = float(gaps[gaps >= twice].min(initial=worst))
         worst = min(worst, twice)
     return Estimate(float(costs.mean()), *bounded_mean_interval(costs, worst))

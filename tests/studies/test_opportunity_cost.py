@@ -24,6 +24,15 @@ def test_it_covers_the_true_mean(p):
     assert np.mean([e.low <= gaps @ p <= e.high for e in estimates]) >= 0.95 - slack(0.05, 1000)
 
 
+@pytest.mark.parametrize("n", [1000, 10**9])
+def test_with_many_misses_it_is_near_students_interval(n):
+    result = rs.evaluate(rs.OrdinalOptimization(g=10, k=2, t0=2), rs.MM1Problem(n), 200, 1)
+    costs = [row["opportunity_cost"] for row in result.records()]
+    plain = stats.t.interval(0.95, 199, np.mean(costs), stats.sem(costs))
+    estimate = result.opportunity_cost
+    assert (estimate.low, estimate.high) == pytest.approx(plain, abs=stats.sem(costs))
+
+
 def test_a_study_without_a_wrong_selection_claims_no_certainty():
     result = rs.evaluate(rs.EqualAllocation(budget=30), rs.NormalProblem([0, 5, 9], 1), 50, 1)
     assert result.opportunity_cost.value == 0
