@@ -18,8 +18,6 @@ from rstutor.studies.sweeps import Comparison, Sweep, run_cases
 from rstutor.trace.events import Event
 
 TOTALS = (2000, 4500, 9000)
-#: Halving and OCBA draw one system for every so many observations of the budget.
-_PER_SYSTEM = 40
 #: For each t0, the pairs of budget B and min_rounds whose costs come nearest to those totals.
 _FOUR_STAGE = {
     5: [(500, 0), (900, 0), (1400, 0)],
@@ -49,6 +47,15 @@ class OCBAOnSubset(OCBA):
         super()._check_fit(self.g)
 
 
+def halving_on_subset(budget: int) -> Procedure:
+    """This g and the next were the best of a few that were tried on the queues, at 4,500."""
+    return SuccessiveHalving(budget=budget, g=budget // 25)
+
+
+def ocba_on_subset(budget: int) -> Procedure:
+    return OCBAOnSubset(budget=budget, g=budget // 40, t0=6, increment=budget // 75)
+
+
 def frontier(replications: int, seed: int, n_jobs: int) -> Sweep:
     """Evaluate several procedures, each at several costs.
 
@@ -63,13 +70,8 @@ def frontier(replications: int, seed: int, n_jobs: int) -> Sweep:
         lines[f"FourStage, t0 = {t0}"] = points
     lines["ZerothStage"] = {f"total = {n}": ZerothStage(FourStage(), total=n) for n in TOTALS}
     lines["EqualAllocation"] = {f"budget = {n}": EqualAllocation(budget=n) for n in TOTALS}
-    lines["Halving on a subset"] = {
-        f"budget = {n}": SuccessiveHalving(budget=n, g=n // _PER_SYSTEM) for n in TOTALS
-    }
-    lines["OCBA on a subset"] = {
-        f"budget = {n}": OCBAOnSubset(budget=n, g=n // _PER_SYSTEM, increment=n // 50)
-        for n in TOTALS
-    }
+    lines["Halving on a subset"] = {f"budget = {n}": halving_on_subset(n) for n in TOTALS}
+    lines["OCBA on a subset"] = {f"budget = {n}": ocba_on_subset(n) for n in TOTALS}
     lines["GoodEnough"] = {f"budget = {n}": GoodEnough(budget=n) for n in TOTALS}
     cases = [
         ({"procedure": name, "setting": setting}, partial(changed, procedure))

@@ -9,6 +9,7 @@ from pathlib import Path
 from rstutor._files import PathLike
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference.layout import read
+from rstutor.tables.layouts.summary_rows import without_summary_rows
 from rstutor.tables.options import Options
 from rstutor.tables.readers import simulator_reports
 from rstutor.tables.readers.cells import MAX_BYTES, MAX_SYSTEMS, Row, Table
@@ -37,7 +38,7 @@ def read_files(given: PathLike | Iterable[PathLike], options: Options) -> Readin
     def tables(options: Options) -> Iterator[tuple[str, Table]]:
         for name, path, data in zip(_names(paths), paths, contents):
             with _naming_file_in_errors(path):
-                yield name, _table(data, options)
+                yield name, without_summary_rows(_table(data, options))
 
     return read(lambda options: stacked(tables(options)), options)
 
@@ -137,7 +138,9 @@ def _table(data: bytes, options: Options) -> Table:
     if _is_workbook(data):
         sheets = read_workbook(data, options.sheet, remarks)
         tables = {name: _table_in(rows, "", options, [*remarks]) for name, rows in sheets.items()}
-        return stacked(tables.items(), "sheet") if len(tables) > 1 else tables.popitem()[1]
+        if len(tables) == 1:
+            return tables.popitem()[1]
+        return stacked(zip(tables, map(without_summary_rows, tables.values())), "sheet")
     if options.sheet:
         raise ValueError("This is a text file, which has no sheets. Leave out the sheet option.")
     text = decode(data, options.encoding, remarks)

@@ -6,7 +6,7 @@ import numpy as np
 from measuring import head, row
 
 import rstutor as rs
-from rstutor.studies.frontier import OCBAOnSubset
+from rstutor.studies.frontier import halving_on_subset, ocba_on_subset
 
 #: Its constants were chosen on other random numbers.
 SEED = 20_261_221
@@ -16,8 +16,8 @@ def queues():
     head("Queues", "Procedure", "Runs", "P(top 5%)", "E(OC)")
     for n, runs, name, procedure in (
         (1000, 4000, "`GoodEnough`", rs.GoodEnough(budget=4500)),
-        (1000, 4000, "Halving on 112 systems", rs.SuccessiveHalving(budget=4500, g=112)),
-        (1000, 4000, "OCBA on 112 systems", OCBAOnSubset(budget=4500, g=112, increment=90)),
+        (1000, 4000, "Halving on 180 random systems", halving_on_subset(4500)),
+        (1000, 4000, "OCBA on 112 random systems", ocba_on_subset(4500)),
         (10**9, 2000, "`GoodEnough`", rs.GoodEnough(budget=4500)),
     ):
         result = rs.evaluate(procedure, rs.MM1Problem(n), runs, SEED, n_jobs=-1)

@@ -50,6 +50,8 @@ def test_a_difference_is_left_out_of_any_layout_unless_it_is_named():
     assert read([["old", *A], ["new", *B], ["gap", *D]], layout="rows").systems == BOTH
     wide = [["old", "new", "gap"], *zip(A, B, D)]
     assert read(wide, layout="wide").systems == BOTH
+    short = [[*row, extra] for row, extra in zip(wide, ["few", 40.5, 39.5, *[""] * 8])]
+    assert read(short).systems == BOTH | {"few": [40.5, 39.5]}
     assert read(wide, layout="wide", system=["new", "gap"]).systems == {"new": B, "gap": D}
 
 
@@ -58,13 +60,22 @@ def test_a_difference_is_left_out_of_any_layout_unless_it_is_named():
     [
         (["old", "new", "old vs new"], [A, B, B[::-1]], "is made of 'old' and 'new'"),
         (["x", "y", "z"], [A, B, np.add(A, B).round(2)], "'z' is the sum of 'x' and 'y'"),
-        (["gap", "old", "new"], [np.subtract(A, B).round(2), A, B], "one of them is not a system"),
+        (["z", "x", "y"], [np.subtract(A, B).round(2), A, B], "one of them may not be"),
+        (["old", "saved", "new"], [[12, 14, 13], [3, 4, 2], [9, 10, 11]], "one of them may not be"),
+        (["old", "new", "Difference"], [A, B, np.subtract(A, B[::-1])], "fits no formula"),
+        (["old", "new", "old wins"], [A, B, np.less(A, B) * 1], "is made of 'old'"),
+        (["gap", "old", "new"], [np.subtract(A, B).round(2), A, B], "one of them may not be"),
     ],
 )
 def test_a_column_that_may_be_derived_is_asked_about(names, columns, cause):
     rows = [names, *np.transpose(columns).tolist()]
     assert cause in str(error_from(rows))
     assert list(read(rows, layout="wide").systems) == names
+
+
+def test_a_column_with_a_telling_name_is_left_out_wherever_it_stands():
+    assert read([["Diff", *BOTH], *([round(a - b, 2), a, b] for a, b in PAIRS)]).systems == BOTH
+    assert read([["Avg", *BOTH], *([(a + b) / 2, a, b] for a, b in PAIRS)]).systems == BOTH
 
 
 def test_combined_treatments_and_perfectly_correlated_systems_are_systems():
@@ -87,6 +98,10 @@ def test_real_rows_and_columns_are_hardly_ever_left_out(first, digits):
     assert lost / n <= 0.002 + slack(0.002, n)
 
 
+def limits(values):
+    return np.round(stats.t.interval(0.95, 9, fmean(values), stats.sem(values)), 3).tolist()
+
+
 def statistics(values):
     return [round(f(values), 2) for f in (fmean, stdev, median)]
 
@@ -96,6 +111,7 @@ def statistics(values):
     [
         [["Rep", "old", "new"], *zip(range(1, 11), A, B), *zip("ØσM", *map(statistics, (A, B)))],
         [["Rep", "old", "new"], *zip("ØσM", *map(statistics, (A, B))), *zip(range(1, 11), A, B)],
+        [["Rep", *BOTH], *zip(range(10), A, B), *zip("LU", *map(limits, (A, B)))],
         [["old", "new", "what"], *PAIRS, *zip(statistics(A), statistics(B), "ØσM")],
         [
             ["name", "time"],
@@ -162,12 +178,32 @@ def test_a_half_width_is_converted_and_never_taken_for_a_standard_deviation():
     assert [stdev(x) for x in systems.values()] == pytest.approx([stdev(A), stdev(B)])
 
 
-def test_a_confidence_limit_is_known_by_its_numbers():
-    limits = [stats.t.interval(0.95, 9, fmean(x), stats.sem(x)) for x in (A, B)]
-    rows = [["plan", "m", "from", "to"]]
-    rows += [
-        [name, *np.round([fmean(BOTH[name]), *x], 3).tolist()] for name, x in zip(BOTH, limits)
+@pytest.mark.parametrize(
+    ("heading", "spread", "more"),
+    [
+        ("sd of mean", 0.5, {}),
+        ("Var of the mean", 0.25, {}),
+        ("s^2", 4, {}),
+        ("to", 10 + stats.t.ppf(0.975, 15) / 2, {"ci_level": 0.95}),
+    ],
+)
+def test_each_kind_of_spread_gives_the_standard_deviation(heading, spread, more):
+    rows = [
+        ["plan", "m", heading, "from"],
+        *([s, 10, float(spread), float(20 - spread)] for s in "ab"),
     ]
+    rows = rows if more else [row[:3] for row in rows]
+    assert stdev(read(rows, value="m", std="C", count=16, **more).systems["a"]) == pytest.approx(2)
+
+
+def test_each_file_may_end_in_an_unlabelled_mean_and_standard_deviation(tmp_path):
+    for name, values in BOTH.items():
+        np.savetxt(tmp_path / f"{name}.txt", [*values, *statistics(values)[:2]], "%.2f")
+    assert rs.RecordedProblem.from_file(tmp_path)._reading.systems == BOTH
+
+
+def test_a_confidence_limit_is_known_by_its_numbers():
+    rows = [["plan", "m", "from", "to"], *([s, fmean(x), *limits(x)] for s, x in BOTH.items())]
     options = {"value": "m", "std": "to", "count": 10}
     assert "look like limits" in str(error_from(rows, **options))
     systems = read(rows, **options, ci_level=0.95).systems

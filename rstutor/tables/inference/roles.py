@@ -30,6 +30,8 @@ class Roles:
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self.options = table, options
         self.free, self.remarks = list(table.columns), list(table.remarks)
+        #: Doubts about the reading that the options do not remove.
+        self.warnings: list[str] = []
         original = table.columns[:-1] if table.is_stacked else table.columns
         self.has_header = any(column.heading for column in original)
         self.systems = [self.chosen("system", name) for name in options.system]

@@ -66,7 +66,7 @@ def check_evidence(roles: Roles, systems: dict[str, list[float]]) -> None:
             reason = f"headings such as {listing([f'{name!r:.40}' for name in names], 4)}"
         raise AmbiguityError(
             f"Nothing shows that {list_columns(roles.free)} are systems: {reason} may stand for "
-            f"different responses. With only one system, there is nothing to compare. {_IF_WIDE}"
+            f"different responses. If they do, there is nothing to compare. {_IF_WIDE}"
         )
 
 

@@ -8,7 +8,7 @@ from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference.cell_patterns import replication_number
 from rstutor.tables.inference.roles import Roles
 from rstutor.tables.options import NONE, option
-from rstutor.tables.readers.cells import Cell, Column, is_number, label, list_rows
+from rstutor.tables.readers.cells import Cell, Column, is_missing, is_number, label, list_rows
 from rstutor.tables.readers.number_formats import roughly
 
 
@@ -64,12 +64,23 @@ def rows_by_number(rows: Sequence[int], replication: Column) -> dict[float, list
         if number is None:
             raise AmbiguityError(
                 f"In {replication.place(i)}, {label(cell)!r:.40} is not a replication number. "
-                "Number that row, or delete it if it is not a replication. If the column names "
-                f"the replications in words, use {option('replication', replication.name)}. If it "
-                f"is something else, use {option('replication', NONE)}."
+                f"{_remedy(replication, i)}"
             )
         found.setdefault(number, []).append(i)
     return dict(sorted(found.items()))
+
+
+def _remedy(replication: Column, i: int) -> str:
+    if replication.is_text and not is_missing(replication.cells[i]):
+        return (
+            f"If the column names the replications, use {option('replication', replication.name)}. "
+            f"If it is something else, use {option('replication', NONE)}."
+        )
+    if i == 0:
+        return (
+            f"If that row is part of the header, name its rows, as in {option('header', (1, 2))}."
+        )
+    return "Number that row, or delete it if it is not a replication."
 
 
 def repeated_number(numbered: dict[float, list[int]], replication: Column, whose: str) -> str:

@@ -19,7 +19,7 @@ from rstutor.tables.inference.factors import (
 from rstutor.tables.inference.headings import ENTITY, STEP, VALUE, is_called, response_words_in
 from rstutor.tables.inference.roles import Roles
 from rstutor.tables.layouts import grouping, pooling
-from rstutor.tables.options import option
+from rstutor.tables.options import NONE, option
 from rstutor.tables.readers.cells import Column, is_missing, label, list_columns
 from rstutor.tables.readers.number_formats import decimal_mark, parse, values_of, without_unit
 from rstutor.tables.reading import Reading, check_count
@@ -34,7 +34,7 @@ _UNALIGNED = (
 def read_long(roles: Roles) -> Reading:
     by_system = grouping.rows_by_system(roles.systems, [])
     check_count(len(by_system))
-    groups, warnings = list(by_system.values()), []
+    groups, warnings = list(by_system.values()), roles.warnings
     if roles.replication is None and roles.options.replication is None:
         roles.replication = _counter(roles, groups)
         warnings += _check_counter(roles.replication)
@@ -56,6 +56,12 @@ def read_long(roles: Roles) -> Reading:
     (roles.value,) = without_unit([value], roles.remarks)
     decimal = roles.decimal([roles.value])
     systems = {name: _values(roles, [*own.values()], step, decimal) for name, own in runs.items()}
+    empty = next((name for name, values in systems.items() if not values), None)
+    if empty and roles.table.is_stacked:
+        raise AmbiguityError(
+            f"System {empty!r:.40} has no values in {value}. If the response has another heading "
+            f"for each system, use {option('header', NONE)} to match the columns by position."
+        )
     longest = max((list(own) for own in runs.values()), key=len)
     aligned = all(list(own) == longest[: len(own)] for own in runs.values())
     if aligned and not roles.options.where:

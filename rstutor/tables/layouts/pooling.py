@@ -8,12 +8,17 @@ from typing import Any
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
 from rstutor.tables.inference.factors import Groups, is_bookkeeping
-from rstutor.tables.inference.headings import ENTITY, TIME, is_called, words_of
+from rstutor.tables.inference.headings import ENTITY, STEP, TIME, is_called, words_of
 from rstutor.tables.inference.roles import Roles
 from rstutor.tables.options import option
 from rstutor.tables.readers.cells import Column, label, list_columns
 
 _MAX_LEVELS = 20
+_WITHIN_A_RUN = (
+    ENTITY,
+    STEP,
+    re.compile(r"t|(?:sim(?:ulation)?)?(?:time|clock|second|minute|hour)"),
+)
 REDUCTIONS = {
     "Use the last row of each replication": {"reduce": "last"},
     "Use the mean of each replication's rows": {"reduce": "mean"},
@@ -62,7 +67,7 @@ def pooling_error(roles: Roles, factors: list[Column]) -> AmbiguityError:
 
 def single_customers(roles: Roles, groups: Groups) -> Iterator[str]:
     """Warn if each row may be a customer within a run, rather than a whole run."""
-    if roles.replication and is_called(ENTITY, roles.replication.heading):
+    if roles.replication and any(is_called(x, roles.replication.heading) for x in _WITHIN_A_RUN):
         yield f"Because of the heading of {roles.replication}, {_SINGLE_CUSTOMERS}"
     if roles.replication or (roles.seed and roles.seed.varies):
         return

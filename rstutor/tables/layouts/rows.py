@@ -76,7 +76,7 @@ def read_rows(roles: Roles) -> Reading:
         for name in derived_among(roles, systems):
             del systems[name]
         check_count(len(systems))
-    warnings = []
+    warnings = roles.warnings
     if re.match(r"(?i)split|fold", pattern):
         warnings.append(
             "The folds of a cross-validation share training data, so they are not independent, and "

@@ -16,7 +16,9 @@ from rstutor.tables.readers.number_formats import rounding_error
 SPREADS = (STD, VARIANCE, STD_ERROR)
 HALF_WIDTH = re.compile(r"\b(?:half ?width|hw|ci|conf(?:idence)?)\b")
 #: Headings that are used both for standard deviations and for half-widths.
-_VAGUE = re.compile(r"(?i)±|\+/?-|%|\berr|\bmargin|\bprecision")
+_VAGUE = re.compile(r"(?i)±|\+/?-|%|\berr|\bmargin|\bprecision|\bmoe\b")
+_LIMIT = re.compile(r"\b(?:lower|upper|bound|limit|lcl|ucl)\b")
+_OF_THE_MEAN = re.compile(r"\bof (?:the )?(?:mean|average)\b")
 
 
 def standard_deviations(
@@ -34,20 +36,24 @@ def standard_deviations(
             f"{option('ci_level', 0.95)}.",
             {f"The level is {100 * x:g}%": {"ci_level": x} for x in (0.9, 0.95, 0.99, 0.999)},
         )
-    if mentions(VARIANCE, column.heading):
-        return np.sqrt(spreads), "variances"
-    if mentions(STD_ERROR, column.heading):
+    is_of_mean = mentions(STD_ERROR, column.heading) or mentions(_OF_THE_MEAN, column.heading)
+    if mentions(VARIANCE, column.heading) or re.search(r"(?i)^s(?:\^?2|²)$", column.heading):
+        what = "variances of the means" if is_of_mean else "variances"
+        return np.sqrt(spreads * n if is_of_mean else spreads), what
+    if is_of_mean:
         return spreads * np.sqrt(n), "standard errors"
     return spreads, "standard deviations"
 
 
-def is_confidence_limit(values: Floats, means: Floats, other: Floats) -> bool:
-    """Return whether each mean lies halfway between these values and those of another column."""
-    if not (abs(other) < 1e100).all():
+def holds_limits(column: Column, values: Floats, means: Floats, others: list[Floats]) -> bool:
+    """Return whether a column has confidence limits, with the means halfway to another."""
+    if _names_a_spread(column):
         return False
-    error = rounding_error(values) + rounding_error(other) + 2 * rounding_error(means)
-    is_halfway = abs(values + other - 2 * means) <= error
-    return bool(is_halfway.all() and abs(values - means).max() > 3 * error)
+    for other in (x for x in others if (abs(x) < 1e100).all() and (x != values).any()):
+        error = rounding_error(values) + rounding_error(other) + 2 * rounding_error(means)
+        if (abs(values + other - 2 * means) <= np.minimum(error, abs(values - other) / 2)).all():
+            return True
+    return mentions(_LIMIT, column.heading)
 
 
 def warn_if_vague(column: Column) -> Iterator[str]:

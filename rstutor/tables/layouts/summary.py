@@ -25,7 +25,7 @@ from rstutor.tables.layouts.rows import one_row_each
 from rstutor.tables.layouts.spreads import (
     HALF_WIDTH,
     SPREADS,
-    is_confidence_limit,
+    holds_limits,
     standard_deviations,
     warn_if_vague,
 )
@@ -114,7 +114,7 @@ def read_summaries(roles: Roles) -> Reading:
     _check(counter, order, (n >= 2) & (n % 1 == 0), "a count must be a whole number of 2 or more")
     check_size(0, 0, int(n.sum()))
     others = ([parse(c.cells[i], decimal) for i in order] for c in roles.unused[:50])
-    is_limit = any(is_confidence_limit(spreads, means, np.array(x, float)) for x in others)
+    is_limit = holds_limits(spread, spreads, means, [np.array(x, float) for x in others])
     spreads = abs(spreads - means) if is_limit else spreads
     _check(spread, order, spreads >= 0, "a measure of spread cannot be negative")
     stds, what = standard_deviations(spread, spreads, n, is_limit, options.ci_level)
@@ -195,8 +195,9 @@ def _matching_statistic(mean: Column, found: list[Column], role: str, roles: Rol
     matching = same or plain
     if len(matching) != 1:
         raise AmbiguityError(
-            f"It is not clear which of {list_columns(found)} goes with the means in {mean}. Name "
-            f"it, as in {option(role, roles.name_of(found[0]))}."
+            f"It is not clear whether {'one of ' if found[1:] else ''}{list_columns(found)} goes "
+            f"with the means in {mean}. Name the column that does, "
+            f"as in {option(role, roles.name_of(found[0]))}."
         )
     return matching[0]
 

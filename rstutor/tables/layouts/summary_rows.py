@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rstutor._arrays import Floats
+from rstutor.formulas.intervals import half_widths
 from rstutor.tables.inference.cell_patterns import has_groups, replication_number
 from rstutor.tables.inference.factors import split_by
 from rstutor.tables.inference.headings import REPLICATION, SUMMARY, is_called
@@ -38,10 +39,11 @@ class _Standard(NamedTuple):
     by_chance: float
 
 
-_NO_REPLICATION = _Standard(0, 1, 0.03, 1)  # a row that could not be read as data anyway
+_NO_REPLICATION = _Standard(0, 1, 0.03, 1)  # a label like 'Mean', or no replication number
+_AMONG_NUMBERS = _Standard(0.5, 1, 0, 1)  # another word in place of a replication number
 _ODD_LABEL = _Standard(0.5, 1, 0, 1e-3)
 _LAST_ROWS = _Standard(0.5, 2, 0, 1e-4)  # all labels differ, so several starts are tried
-_NO_LABEL = _Standard(1, 2, 0, 1e-3)
+_NO_LABEL = _Standard(1, 1, 0, 1e-3)
 
 
 def without_summary_rows(table: Table) -> Table:
@@ -88,14 +90,17 @@ def _odd_labels(column: Column) -> Iterator[tuple[set[Cell], _Standard]]:
     words = {cell for cell in words if replication_number(cell) is None}
     blank: set[Cell] = {""} if "" in times and is_numbering and column.filled else set()
     numbers = (cell for cell in times if replication_number(cell) is not None)
-    if (is_numbering or column.index == 0) and next(numbers, None) is not None:
-        yield {*words, *blank}, _NO_REPLICATION if is_numbering else _ODD_LABEL
+    runs = {(cell, len(list(rows)) > 1) for cell, rows in groupby(column.cells)}
+    in_blocks = {cell for cell, is_block in runs if is_block}
+    has_numbers = next(numbers, None) is not None
+    if has_numbers and is_numbering:
+        yield {*words, *blank}, _AMONG_NUMBERS
+    elif has_numbers and column.index == 0:
+        yield {*words} - in_blocks, _ODD_LABEL
     known = {cell for cell in words if is_called(SUMMARY, cell)}
     if not column.is_text:
         yield {*known, *blank}, _NO_REPLICATION
         return
-    runs = {(cell, len(list(rows)) > 1) for cell, rows in groupby(column.cells)}
-    in_blocks = {cell for cell, is_block in runs if is_block}
     if in_blocks or any(times[cell] > 1 for cell in known):
         yield (known - in_blocks - {column.cells[0]}) | blank, _NO_REPLICATION
     if column.cells[0] in in_blocks and len(runs) == len(times):  # the rows are not shuffled
@@ -124,7 +129,7 @@ def _by_chance(table: Table, numbers: list[Floats], odd: set[int], standard: _St
             for i in run[:_MAX_SUMMARIES]
         )
         nearest = min(others, default=1)
-        if standard is _NO_REPLICATION:
+        if standard.by_chance == 1:
             first = min(first, nearest)
         # Otherwise the run must start with a statistic, or it could start with data.
         if first == 1 or (standard is _NO_LABEL and nearest == 1):
@@ -151,9 +156,14 @@ def _nearness(numbers: list[Floats], row: int, group: list[int], standard: _Stan
             continue
         n, mean, s = len(values), values.mean(), values.std(ddof=1)
         statistics = np.array([mean, n * mean, s, values.std(), s**2, values.var(), s / n**0.5])
+        errors = [1, n, 1, 1, 2 * s, 2 * s, 1]  # how far rounding the values can move each one
+        if standard is _AMONG_NUMBERS:
+            half = float(half_widths(np.array(s**2), np.array(n)))
+            more = [half, mean - half, mean + half, values.min(), values.max(), np.median(values)]
+            statistics, errors = np.append(statistics, more), [*errors, 2, 3, 3, 1, 1, 1]
         # The statistic may have been calculated before the values were rounded.
         own, theirs = rounding_error(cells[-1:]), rounding_error(values)
-        allowed = own + theirs * np.array([1, n, 1, 1, 2 * s, 2 * s, 1])
+        allowed = own + theirs * np.array(errors)
         # Under common random numbers, only what a column adds to the one before is new evidence.
         density = max(_density(cells, theirs), _density(cells - previous, theirs))
         misses = np.abs(statistics - x)

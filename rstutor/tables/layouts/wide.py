@@ -1,6 +1,5 @@
 """The wide layout: one column per system, and one row per replication."""
 
-from rstutor._text import listing
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
 from rstutor.tables.inference.derived import derived_among, row_summaries
@@ -46,7 +45,7 @@ def read_wide(roles: Roles) -> Reading:
     }
     if roles.options.layout is None and all(systems.values()):
         check_evidence(roles, systems)
-    warnings = list(pooling.single_customers(roles, [rows]))
+    warnings = [*roles.warnings, *pooling.single_customers(roles, [rows])]
     factors = factors_among(roles.free[:3], [rows])
     if factors and roles.options.layout:
         warnings.append(
@@ -90,8 +89,8 @@ def _check_row_labels(roles: Roles, texts: list[Column]) -> None:
             f"Each row has its own label in {first}, such as {label(first.cells[0])!r:.40}, so the "
             f"rows could be systems or replications. If they are replications, use "
             f"{option('layout', 'wide')}. If they are systems, each needs several replications of "
-            "one response, or a mean with its standard deviation and its number of replications. "
-            "A mean alone, or with its bounds, is not enough."
+            "one response, or else a summary: a mean, the number of replications, and a standard "
+            "deviation or confidence limits."
         )
 
 
@@ -111,7 +110,7 @@ def _unnamed_replication(roles: Roles) -> Column | None:
         is_suspect = len(numbers) >= 8 or (column in free[:1] + free[-1:] and not roles.row_labels)
         if is_suspect and cell_patterns.may_be_replication_numbers(column):
             raise AmbiguityError(
-                f"The values in {column} are {listing(list(map(label, numbers)), 4)}, like "
+                f"The values in {column} are {', '.join(map(label, numbers[:3]))}, …, like "
                 "replication numbers, though they could also number systems or time steps. If they "
                 "number replications, use "
                 f"{option('replication', roles.name_of(column))}. If they are the results of a "

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from rstutor.tables.options import NONE, option
 from rstutor.tables.readers.cells import Cell, Column, Table, check_size, label
 
 
@@ -21,7 +22,8 @@ def stacked(tables: Iterable[tuple[str, Table]], heading: str = "file") -> Table
         if cells and not cells.keys() & own.keys():
             raise ValueError(
                 f"{name!r} has no heading in common with {sources[0]!r}. Give the response the "
-                f"same heading in every {heading}."
+                f"same heading in every {heading}, or match the columns by position with "
+                f"{option('header', NONE)}."
             )
         for key in cells | own:
             added = own[key].cells if key in own else [""] * len(table.rows)
