@@ -38,6 +38,12 @@ def is_violation(warning: str) -> bool:
 
 def warnings_on(reading: Reading, crn: bool) -> list[str]:
     """Return a warning for each assumption that the data appear to violate."""
+    if crn not in reading.checked:
+        reading.checked[crn] = _warnings_on(reading, crn)
+    return list(reading.checked[crn])
+
+
+def _warnings_on(reading: Reading, crn: bool) -> list[str]:
     if reading.is_summary:
         return [*reading.warnings, _NOT_CHECKED]
     systems = reading.systems

@@ -23,6 +23,8 @@ class Reading:
     seeds: dict[str, list[str]] = field(default_factory=dict)
     #: Warnings that arise from the structure of the table.
     warnings: list[str] = field(default_factory=list)
+    #: What `assumption_checks` found, with and without `crn`. It is slow on a large table.
+    checked: dict[bool, list[str]] = field(default_factory=dict, init=False, compare=False)
 
     def __post_init__(self) -> None:
         for name, values in self.systems.items():

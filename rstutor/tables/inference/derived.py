@@ -25,7 +25,6 @@ _NAMED = {
     **dict.fromkeys(("mean", "avg", "average"), ("mean",)),
 }
 #: These are so common that an exact match counts even in a short table of small counts.
-
 _PLAIN = ("difference", "minimum", "maximum")
 
 #: A general regression would not do, because under common random numbers a real system can be a
@@ -71,7 +70,7 @@ def derived_among(roles: Roles, systems: Mapping[str, Sequence[Cell]]) -> list[s
             if not set(used) <= set(earlier):
                 continue  # or else the last of its operands would seem to follow from it
         elif formula:
-            cause = f"In every replication, {equals}, so one of them may not be a system."
+            cause = f"To within rounding, {equals}, so one of them may not be a system."
             roles.warnings.append(_unless_asked(roles, cause))
         elif re.fullmatch(r"(?i)diff(?:erence)?", name):
             cause = f"{name!r} fits no formula exactly, but it may not be a system."

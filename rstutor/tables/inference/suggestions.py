@@ -53,12 +53,10 @@ def _numbered_blocks(roles: Roles) -> list[Column]:
 
 def _names_systems(column: Column) -> bool:
     names = [label(cell) for cell in column.filled[:100]]
-    is_named = headings.is_called(headings.SYSTEM, column.heading) and not headings.lists_responses(
-        column
-    )
-    return column.is_distinct and (
-        is_named or (column.is_text and not headings.unlike_systems(names))
-    )
+    if not column.is_distinct or headings.lists_responses(column):
+        return False
+    is_named = headings.is_called(headings.SYSTEM, column.heading)
+    return is_named or (column.is_text and not headings.unlike_systems(names))
 
 
 def meaning(reading: Reading) -> str:

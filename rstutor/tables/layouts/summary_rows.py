@@ -40,7 +40,7 @@ class _Standard(NamedTuple):
 
 
 _NO_REPLICATION = _Standard(0, 1, 0.03, 1)  # a label like 'Mean', or no replication number
-_AMONG_NUMBERS = _Standard(0.5, 1, 0, 1)  # another word in place of a replication number
+_AMONG_NUMBERS = _Standard(0.5, 1, 0, 0.2)  # another word in place of a replication number
 _ODD_LABEL = _Standard(0.5, 1, 0, 1e-3)
 _LAST_ROWS = _Standard(0.5, 2, 0, 1e-4)  # all labels differ, so several starts are tried
 _NO_LABEL = _Standard(1, 1, 0, 1e-3)
@@ -129,7 +129,7 @@ def _by_chance(table: Table, numbers: list[Floats], odd: set[int], standard: _St
             for i in run[:_MAX_SUMMARIES]
         )
         nearest = min(others, default=1)
-        if standard.by_chance == 1:
+        if standard in (_NO_REPLICATION, _AMONG_NUMBERS):
             first = min(first, nearest)
         # Otherwise the run must start with a statistic, or it could start with data.
         if first == 1 or (standard is _NO_LABEL and nearest == 1):
