@@ -27,17 +27,17 @@ def read_files(given: PathLike | Iterable[PathLike], options: Options) -> Readin
     """Read one file, or one file per system. Several files are given as a list or a folder."""
     paths, contents, bytes_left = files_in(given), [], MAX_BYTES
     for path in paths:
-        with path.open("rb") as file, _naming_file_in_errors(path):
+        with path.open("rb") as file, _naming_in_errors(path):
             contents.append(file.read(bytes_left + 1))
             bytes_left -= len(contents[-1])
             _check_bytes(bytes_left, len(paths))
     if len(paths) == 1:
-        with _naming_file_in_errors(paths[0]):
+        with _naming_in_errors(paths[0]):
             return read_bytes(contents[0], options)
 
     def tables(options: Options) -> Iterator[tuple[str, Table]]:
         for name, path, data in zip(_names(paths), paths, contents):
-            with _naming_file_in_errors(path):
+            with _naming_in_errors(path):
                 yield name, without_summary_rows(_table(data, options))
 
     return read(lambda options: stacked(tables(options)), options)
@@ -50,7 +50,7 @@ def read_bytes(data: bytes, options: Options) -> Reading:
 
 def grids_in(path: PathLike, remarks: list[str]) -> list[list[Row]]:
     """Return the rows of a table that may have no numbers, once for each possible separator."""
-    with Path(path).open("rb") as file, _naming_file_in_errors(Path(path)):
+    with Path(path).open("rb") as file, _naming_in_errors(Path(path)):
         data = file.read(MAX_BYTES + 1)
         _check_bytes(MAX_BYTES - len(data), 1)
         if _is_workbook(data):
@@ -137,10 +137,13 @@ def _table(data: bytes, options: Options) -> Table:
     remarks: list[str] = []
     if _is_workbook(data):
         sheets = read_workbook(data, options.sheet, remarks)
-        tables = {name: _table_in(rows, "", options, [*remarks]) for name, rows in sheets.items()}
-        if len(tables) == 1:
-            return tables.popitem()[1]
-        return stacked(zip(tables, map(without_summary_rows, tables.values())), "sheet")
+        if len(sheets) == 1:
+            return _table_in(sheets.popitem()[1], "", options, remarks)
+        tables = {}
+        for name, rows in sheets.items():
+            with _naming_in_errors(f"sheet {name!r}"):
+                tables[name] = without_summary_rows(_table_in(rows, "", options, [*remarks]))
+        return stacked(tables.items(), "sheet")
     if options.sheet:
         raise ValueError("This is a text file, which has no sheets. Leave out the sheet option.")
     text = decode(data, options.encoding, remarks)
@@ -157,11 +160,11 @@ def _table_in(rows: list[Row], separator: str, options: Options, remarks: list[s
 
 
 @contextmanager
-def _naming_file_in_errors(path: Path) -> Iterator[None]:
+def _naming_in_errors(source: Path | str) -> Iterator[None]:
     try:
         yield
     except AmbiguityError as error:
-        error.cause = f"{path}: {error.cause}"
+        error.cause = f"{source}: {error.cause}"
         raise
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        raise ValueError(f"{source}: {error}") from None

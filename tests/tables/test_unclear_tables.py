@@ -48,6 +48,9 @@ def test_a_difference_is_left_out_of_any_layout_unless_it_is_named():
     D = [round(a - b, 2) for a, b in PAIRS]
     assert read([["plan", "wait"], *LONG, *(["gap", d] for d in D)]).systems == BOTH
     assert read([["old", *A], ["new", *B], ["gap", *D]], layout="rows").systems == BOTH
+    long = [["plan", "wait", "day"], *([*row, "mon"] for row in [*LONG, *(["gap", d] for d in D)])]
+    assert read(long, where={"day": "mon"}).systems == BOTH
+    assert len(read(long, system="plan", where={"plan": ["old", "new", "gap"]}).systems) == 3
     wide = [["old", "new", "gap"], *zip(A, B, D)]
     assert read(wide, layout="wide").systems == BOTH
     short = [[*row, extra] for row, extra in zip(wide, ["few", 40.5, 39.5, *[""] * 8])]
@@ -223,6 +226,19 @@ def test_blocks_under_titles():
     for name, values in BOTH.items():
         rows += [[name], ["Rep", "wait"], *enumerate(values, 1), ["Ø", fmean(values)], []]
     assert read(rows).systems == BOTH
+
+
+def test_a_rows_mean_beside_its_replications_is_not_one_of_them():
+    rows = [
+        ["plan", *"abcdefghij", "Snitt"],
+        *([s, *x, round(fmean(x), 3)] for s, x in BOTH.items()),
+    ]
+    assert read(rows, layout="rows").systems == BOTH
+
+
+def test_a_decimal_comma_that_splits_a_number_is_not_taken_for_row_names():
+    with pytest.raises(AmbiguityError, match="comma that splits a number"):
+        read_bytes(b"Rep,x,y\n1,12,5,7\n2,13,7,9\n3,11,2,8", Options())
 
 
 def test_a_mean_and_its_bounds_are_not_replications():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from rstutor._text import listing
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference.cell_patterns import ends_in_summary, widest_gap
 from rstutor.tables.inference.headings import SUMMARY, is_called, unlike_systems, words_of
-from rstutor.tables.inference.roles import Roles
+from rstutor.tables.inference.roles import Roles, find_column
 from rstutor.tables.options import option
 from rstutor.tables.readers.cells import Cell, Column
 from rstutor.tables.readers.number_formats import rough_array, roughly, rounding_error
@@ -52,7 +53,8 @@ _OF_ONE: list[tuple[str, Callable[[Floats], Floats]]] = [
 
 def derived_among(roles: Roles, systems: Mapping[str, Sequence[Cell]]) -> list[str]:
     """Return the names that are clearly derived, with a remark. Ask about any that may be."""
-    if len(systems) > _MAX_SYSTEMS:
+    kept = [find_column(roles.table.columns, "where", name) for name, _ in roles.options.where]
+    if len(systems) > _MAX_SYSTEMS or set(kept) & set(roles.systems):  # the user chose them
         return []
     values = {name: rough_array(cells[:_MAX_ROWS]) for name, cells in systems.items()}
     earlier: dict[str, Floats] = {}
@@ -198,6 +200,15 @@ def _made_of(name: str, others: list[str], least: int) -> list[str]:
         if words.strip() and words in rest and words_of(other) != words_of(name):
             rest, parts = rest.replace(words, " | ", 1), [*parts, other]
     return parts if len(parts) >= least and roughly(name) is None else []
+
+
+def before_their_mean(columns: list[Column]) -> list[Column]:
+    """Return the columns that come before one that holds their mean, under any heading."""
+    values = {str(j): rough_array(c.cells[:_MAX_ROWS]) for j, c in enumerate(columns)}
+    for j in range(max(2, len(columns) - 5), len(columns) if len(columns) <= _MAX_SYSTEMS else 0):
+        if _formula_for("mean", values[str(j)], dict(islice(values.items(), j)), [])[0]:
+            return columns[:j]
+    return columns
 
 
 def row_summaries(columns: list[Column]) -> list[Column]:

@@ -64,7 +64,7 @@ def read_long(roles: Roles) -> Reading:
         )
     longest = max((list(own) for own in runs.values()), key=len)
     aligned = all(list(own) == longest[: len(own)] for own in runs.values())
-    if aligned and not roles.options.where:
+    if aligned:
         for name in derived_among(roles, systems):
             del systems[name], runs[name]
         check_count(len(systems))
@@ -109,8 +109,7 @@ def _check_counter(counter: Column | None) -> list[str]:
     return [
         f"The values in {counter} count 1, 2, 3, so they were read as replication numbers. If they "
         "are the levels of a factor, or the steps or customers of one run, the rows are not "
-        "replications. To "
-        f"confirm that they are replication numbers, use {option('replication', counter.name)}."
+        f"replications. To confirm that they are, use {option('replication', counter.name)}."
     ]
 
 

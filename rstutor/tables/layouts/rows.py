@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
-from rstutor.tables.inference.derived import derived_among
+from rstutor.tables.inference.derived import before_their_mean, derived_among
 from rstutor.tables.inference.headings import (
     MEAN,
     REPLICATION,
@@ -60,7 +60,7 @@ def read_rows(roles: Roles) -> Reading:
         column for column in roles.free if roles.has_header and column.index > values[-1].index
     ]
     values += takewhile(lambda column: not column.heading, later)
-    labels = roles.systems or _labels(roles, values)
+    labels = roles.systems = roles.systems or _labels(roles, values)
     rows = one_row_each(roles, labels, values)
     roles.ignore([column for column in roles.free if column not in {*values, *labels}])
     where = f"named in {list_columns(labels, 9)}" if labels else "named by its number"
@@ -72,10 +72,9 @@ def read_rows(roles: Roles) -> Reading:
         name: numbers_in([c.cells[i] for c in values], lambda j, i=i: values[j].place(i), decimal)  # type: ignore[misc]
         for name, i in rows.items()
     }
-    if not roles.options.where:
-        for name in derived_among(roles, systems):
-            del systems[name]
-        check_count(len(systems))
+    for name in derived_among(roles, systems):
+        del systems[name]
+    check_count(len(systems))
     warnings = roles.warnings
     if re.match(r"(?i)split|fold", pattern):
         warnings.append(
@@ -143,10 +142,7 @@ def _value_columns(roles: Roles) -> tuple[str, list[Column]]:
             f"replications. Give the pattern of their headings, as in {option('value', 'wait *')}, "
             f"or use {option('value', '*')} for all the columns that have no other role."
         )
-    if roles.has_header:  # each row's mean may stand beside its replications, under any heading
-        derived = derived_among(roles, {column.name: column.cells for column in found})
-        found = [column for column in found if column.name not in derived]
-    return "", found
+    return "", before_their_mean(found)
 
 
 def _labels(roles: Roles, values: list[Column]) -> list[Column]:

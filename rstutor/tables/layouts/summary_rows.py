@@ -96,7 +96,7 @@ def _odd_labels(column: Column) -> Iterator[tuple[set[Cell], _Standard]]:
     if has_numbers and is_numbering:
         yield {*words, *blank}, _AMONG_NUMBERS
     elif has_numbers and column.index == 0:
-        yield {*words} - in_blocks, _ODD_LABEL
+        yield set[Cell](words) - in_blocks, _ODD_LABEL
     known = {cell for cell in words if is_called(SUMMARY, cell)}
     if not column.is_text:
         yield {*known, *blank}, _NO_REPLICATION

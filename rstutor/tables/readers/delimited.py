@@ -52,7 +52,9 @@ def read_text(text: str, decimal: str | None) -> tuple[list[Row], str]:
     rows = list(split_rows(text, separator))
     if separator == " ":
         _check_no_gaps(rows)
-    if _has_row_names(rows, separator == " ", is_quoted=bool(re.match(r'".*\n"', text))):
+    is_quoted = bool(re.match(r'".*\n"', text))
+    # With commas and no quotes, the extra cell may come from a decimal comma.
+    if (is_quoted or separator != ",") and _has_row_names(rows, separator == " ", is_quoted):
         rows[0].cells.insert(0, "")
     return _unwrapped(rows, separator), separator
 
