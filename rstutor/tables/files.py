@@ -156,7 +156,7 @@ def _table_in(rows: list[Row], separator: str, options: Options, remarks: list[s
     if not options.header:
         rows = simulator_reports.runs_side_by_side(rows, remarks) or rows
         rows = simulator_reports.titled_blocks(rows, remarks) or rows
-    return Table(find_table(rows, options.header, remarks), remarks, separator)
+    return Table(find_table(rows, options, remarks), remarks, separator)
 
 
 @contextmanager

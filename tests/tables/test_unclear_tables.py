@@ -236,6 +236,12 @@ def test_a_rows_mean_beside_its_replications_is_not_one_of_them():
     assert read(rows, layout="rows").systems == BOTH
 
 
+def test_a_last_system_with_the_name_of_a_summary_can_be_asked_for():
+    rows = [["plan", *"abcdefghij"], ["None", *A], ["Some", *B], ["All", *A[::-1]]]
+    assert list(read(rows, layout="rows").systems) == ["None", "Some"]
+    assert read(rows, layout="rows", where={"plan": ["Some", "All"]}).systems["All"] == A[::-1]
+
+
 def test_a_decimal_comma_that_splits_a_number_is_not_taken_for_row_names():
     with pytest.raises(AmbiguityError, match="comma that splits a number"):
         read_bytes(b"Rep,x,y\n1,12,5,7\n2,13,7,9\n3,11,2,8", Options())

@@ -8,7 +8,7 @@ from rstutor._text import listing
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference import cell_patterns
 from rstutor.tables.inference.headings import REPLICATION, SEED, SUMMARY, SYSTEM, is_called
-from rstutor.tables.options import NONE, option
+from rstutor.tables.options import NONE, Options, option
 from rstutor.tables.readers.cells import (
     Cell,
     Column,
@@ -24,7 +24,7 @@ _TOP = 200  # enough rows to recognise the structure of a table
 _MAX_COLUMNS = 16_384  # as in a spreadsheet
 
 
-def find_table(rows: list[Row], header: tuple[int | str, ...], remarks: list[str]) -> list[Column]:
+def find_table(rows: list[Row], options: Options, remarks: list[str]) -> list[Column]:
     """Return the columns of the table, with their headings if it has a header."""
     if not rows:
         raise ValueError("The file is empty. Export the replications again.")
@@ -32,15 +32,16 @@ def find_table(rows: list[Row], header: tuple[int | str, ...], remarks: list[str
     if width > _MAX_COLUMNS:
         raise ValueError(f"A row has over {_MAX_COLUMNS:,} cells, the limit. Use fewer systems.")
     check_size(len(rows), len(rows) * width)
-    names, body = _split(rows, header)
-    body = _without_summary([row for row in body if not _repeats_header(names, row)])
+    names, body = _split(rows, options.header)
+    wanted = {str(value) for _, value in options.where}
+    body = _without_summary([row for row in body if not _repeats_header(names, row)], wanted)
     if not body:
         raise ValueError(
             "There are no rows of numbers. Put each number in a cell of its own, without a unit, "
             "and with commas, semicolons or tabs between the cells. If a folder holds other files "
             "besides the results, name only the results, as in runs/*.csv."
         )
-    used = {row.number for row in [*body, names] if row}.union(header)
+    used = {row.number for row in [*body, names] if row}.union(options.header)
     skipped = [f"{r.number} ({label(r.filled[0])!r:.30})" for r in rows if r.number not in used]
     if skipped:
         rows_word = "row" if len(skipped) == 1 else "rows"
@@ -216,14 +217,14 @@ def _is_numeric_header(row: Row, below: list[Row]) -> bool:
     return cell_patterns.is_numbering(numbers) and len(numbers) > 2
 
 
-def _without_summary(body: list[Row]) -> list[Row]:
-    """Drop the rows at the bottom that are labelled 'Mean', 'Total' and so on."""
+def _without_summary(body: list[Row], wanted: set[str]) -> list[Row]:
+    """Drop the rows at the bottom that are labelled 'Mean', 'Total' and so on, unless wanted."""
     end = len(body)
     for at in reversed(range(max(0, end - 20), end)):
         row = body[at]
         texts = [(i, cell) for i, cell in enumerate(row.cells) if cell and not is_number(cell)]
         labels = [(i, cell) for i, cell in texts if is_called(SUMMARY, cell)]
-        if not labels:
+        if not labels or labels[0][1] in wanted:
             break
         # A label that is repeated in its column is the name of a system.
         i, text = labels[0]
