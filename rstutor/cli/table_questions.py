@@ -9,7 +9,7 @@ from rstutor._text import printable
 from rstutor.tables.ambiguity import LAYOUTS, AmbiguityError, describe
 from rstutor.tables.inference.roles import find_column
 from rstutor.tables.options import NONE, Options
-from rstutor.tables.readers.cells import Column, label
+from rstutor.tables.readers.cells import Column, label, list_columns
 from rstutor.tables.reading import Reading
 
 
@@ -81,6 +81,8 @@ class _Columns:
                 found.append(find_column(self.all, "column", part))
         if not found:
             raise ValueError(answer)
+        if any(c.letter == other.heading.upper() != c.heading for c in found for other in self.all):
+            _say(f"These are letters, and not headings, so that is {list_columns(found)}.")
         return found
 
 

@@ -57,6 +57,11 @@ def test_the_answers_read_the_table_and_so_does_the_printed_command(talk, capsys
     assert capsys.readouterr().out == report
 
 
+def test_a_letter_that_is_also_a_heading_is_spelled_out(talk):
+    _, out, _ = talk("j,A,B,C\n1,5,7,9\n2,6,9,4\n3,1,8,6", ["2", "B, C", "j"])
+    assert "that is column B ('A') and column C ('B')" in out
+
+
 def test_without_answers_it_ends_with_the_usual_error(talk):
     status, _, err = talk(STEPS, [])
     assert status == 2
