@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from rstutor._arrays import Floats
+from rstutor._arrays import LARGEST_VALUE, Floats
 from rstutor._text import listing
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference.cell_patterns import ends_in_summary, widest_gap
@@ -102,10 +102,12 @@ def _formula_for(
     name: str, y: Floats, earlier: dict[str, Floats], derived: list[str]
 ) -> tuple[str, list[str]]:
     """Return the formula that gives y, and the systems that it uses. Their lengths may differ."""
-    (rows,) = np.nonzero(np.abs(y) < 1e100)
+    (rows,) = np.nonzero(np.abs(y) < LARGEST_VALUE)
     if len(rows) < 2:
         return "", []
-    names = [n for n, x in earlier.items() if len(x) > rows[-1] and (abs(x[rows]) < 1e100).all()]
+    names = [
+        n for n, x in earlier.items() if len(x) > rows[-1] and (abs(x[rows]) < LARGEST_VALUE).all()
+    ]
     real = [i for i, other in enumerate(names) if other not in derived]
     if not real:
         return "", []

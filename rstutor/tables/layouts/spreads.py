@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from rstutor._arrays import Floats
+from rstutor._arrays import LARGEST_VALUE, Floats
 from rstutor.tables.ambiguity import AmbiguityError
 from rstutor.tables.inference.headings import STD, STD_ERROR, VARIANCE, mentions
 from rstutor.tables.options import option
@@ -49,7 +49,7 @@ def holds_limits(column: Column, values: Floats, means: Floats, others: list[Flo
     """Return whether a column has confidence limits, with the means halfway to another."""
     if _names_a_spread(column):
         return False
-    for other in (x for x in others if (abs(x) < 1e100).all() and (x != values).any()):
+    for other in (x for x in others if (abs(x) < LARGEST_VALUE).all() and (x != values).any()):
         error = rounding_error(values) + rounding_error(other) + 2 * rounding_error(means)
         if (abs(values + other - 2 * means) <= np.minimum(error, abs(values - other) / 2)).all():
             return True

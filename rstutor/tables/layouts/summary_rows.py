@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rstutor._arrays import Floats
+from rstutor._arrays import LARGEST_VALUE, Floats
 from rstutor.formulas.intervals import half_widths
 from rstutor.tables.inference.cell_patterns import has_groups, replication_number
 from rstutor.tables.inference.factors import split_by
@@ -148,7 +148,7 @@ def _nearness(numbers: list[Floats], row: int, group: list[int], standard: _Stan
     is_constant = False
     for column in numbers:
         cells = column[[*group, row]]
-        cells = np.where(np.abs(cells) < 1e100, cells, np.nan)
+        cells = np.where(np.abs(cells) < LARGEST_VALUE, cells, np.nan)
         x, values = cells[-1], cells[:-1][~np.isnan(cells[:-1])]
         is_counter = len(values) > 2 and (np.diff(values) == 1).all()
         is_constant = is_constant or bool(len(values) > 1 and (values == x).all())

@@ -112,9 +112,9 @@ def _choose(sheets: list[Any], wanted: tuple[str, ...]) -> list[str]:
     if not titles:
         raise _WorkbookError("The workbook has no sheet that can be read. Save it again.")
     if wanted and wanted != (EVERY_SHEET,):
-        for title in set(wanted) - set(titles):
+        if missing := [title for title in wanted if title not in titles]:
             raise _WorkbookError(
-                f"There is no sheet {title!r}; use {listing(list(map(repr, titles)))}."
+                f"There is no sheet {missing[0]!r}; use {listing(list(map(repr, titles)))}."
             )
         return list(dict.fromkeys(wanted))
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]

@@ -56,14 +56,14 @@ def _split(rows: list[Row], header: tuple[int | str, ...]) -> tuple[Row | None, 
     """Return the header row, if there is one, and the rows of data."""
     if header and header != (NONE,):
         given = [row for row in rows if row.number in header]
-        for number in set(header) - {row.number for row in given}:
+        if empty := [number for number in header if number not in [row.number for row in given]]:
             raise ValueError(
-                f"Row {number} is empty, so {option('header', number)} cannot be used."
+                f"Row {empty[0]} is empty, so {option('header', empty[0])} cannot be used."
             )
         below = [row for row in rows if row.number > given[-1].number]
         if len(given) == 1:
             return given[0], _skip_units(below)
-        return _joined(given, below[:1]), _skip_units(below)
+        return _joined(given, below[0] if below else None), _skip_units(below)
     if not header and (at := _end_of_preamble(rows)):
         return rows[at], _skip_units(rows[at + 1 :])
     start = _first_data_row(rows)
@@ -78,7 +78,7 @@ def _split(rows: list[Row], header: tuple[int | str, ...]) -> tuple[Row | None, 
     return None, rows[start:]
 
 
-def _joined(header: list[Row], next_row: list[Row]) -> Row:
+def _joined(header: list[Row], below: Row | None) -> Row:
     """Join the rows of a header. An upper heading also covers the empty cells to its right."""
     headings: list[Cell] = []
     above = [""] * len(header)
@@ -88,9 +88,10 @@ def _joined(header: list[Row], next_row: list[Row]) -> Row:
         above = above[:first] + own[first:]
         headings.append(" ".join(filter(None, above)))
     # pandas writes the names of its index on a row of their own, below the header.
-    for row in filter(is_text_row, next_row):
-        if row.cells[: len(row.filled)] == row.filled and 2 * len(row.filled) < len(headings):
-            headings[: len(row.filled)] = row.filled
+    if below and is_text_row(below):
+        names = below.filled
+        if below.cells[: len(names)] == names and 2 * len(names) < len(headings):
+            headings[: len(names)] = names
     return Row(header[-1].number, headings)
 
 
